@@ -1,0 +1,1 @@
+"""From a flow trace to events, their end uses and each hour's shares."""

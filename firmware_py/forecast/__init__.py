@@ -1,0 +1,1 @@
+"""From hourly volumes to a forecast with bands."""

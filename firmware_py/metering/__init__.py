@@ -1,0 +1,1 @@
+"""From register readings to trusted millilitres and whole hours."""

@@ -1,0 +1,144 @@
+"""One meter's whole computation: readings, time and commands go in, and records come out."""
+
+from firmware_py.end_use.tracker import MAX_STEP_S, EndUseTracker
+from firmware_py.errors import ModelError
+from firmware_py.forecast.forecaster import Forecaster
+from firmware_py.forecast.weather import Weather
+from firmware_py.hints import Any, Sequence
+from firmware_py.local_time import HOUR_S, Calendar
+from firmware_py.metering.hours import HourBook
+from firmware_py.metering.quality import MEASURED
+from firmware_py.metering.register import Register
+from firmware_py.model.admission import Admission
+from firmware_py.model.bundle import END_USE, FORECAST, Model
+from firmware_py.wire import fields
+from firmware_py.wire.commands import CalendarUpdate, Command, ModelUpdate, WeatherUpdate
+from firmware_py.wire.records import Forecast, ModelReport, Record
+
+STATE_FORMAT = 1
+HORIZON_H = 24
+_MIN_GAP_S = 300
+
+
+class Node:
+    """A meter that is read every `interval_s` seconds. End uses need 60 s or less.
+
+    `max_flow_ml_per_s` and `modulus_ml` describe the register. A node keeps no clock and does no
+    I/O: its host stores `state()` together with the records that led to it, and keeps the
+    commands that it obeyed, to replay them before `restore` at the next start.
+    """
+
+    def __init__(
+        self,
+        calendar: Calendar,
+        interval_s: int,
+        models: Sequence[Model] = (),
+        admission: Admission | None = None,
+        max_flow_ml_per_s: int = 5000,
+        modulus_ml: int = 0,
+    ) -> None:
+        self._max_gap_s = max(_MIN_GAP_S, interval_s * 3 // 2)
+        self._admission = admission or Admission()
+        self._register = Register(max_flow_ml_per_s, modulus_ml)
+        self._hours = HourBook(self._max_gap_s)
+        self._forecaster = Forecaster(calendar)
+        self._end_uses = EndUseTracker(calendar) if interval_s <= MAX_STEP_S else None
+        self._next_forecast_s = 0
+        for model in models:
+            if model.kind == FORECAST or self._end_uses:
+                self._user_of(model.kind).switch(model)
+
+    def read(self, time_s: int, total_ml: int | None) -> Sequence[Record]:
+        """Take the register's total at a time, or None if the meter did not answer."""
+        since_s = self._register.time_s
+        used_ml = None if total_ml is None else self._register.step(time_s, total_ml)
+        if since_s is None or used_ml is None:
+            # The hour may yet be completed; after the grace the forecast goes out without it.
+            return self._forecast(time_s - self._max_gap_s)
+        events = self._end_uses.add(since_s, time_s, used_ml) if self._end_uses else ()
+        closed = self._hours.add(since_s, time_s, used_ml)
+        if not closed:
+            return events
+        for hours in closed:
+            if hours.quality == MEASURED:
+                for hour_s, volume_ml in hours.each():
+                    self._forecaster.learn(hour_s, volume_ml / 1000)
+        return list(events) + list(closed) + list(self._forecast(time_s))
+
+    def receive(self, command: Command) -> Sequence[Record]:
+        if isinstance(command, ModelUpdate):
+            return (self._switch(command),)
+        if isinstance(command, CalendarUpdate):
+            calendar = Calendar(command.offsets, command.holidays)
+            self._forecaster.set_calendar(calendar)
+            if self._end_uses:
+                self._end_uses.set_calendar(calendar)
+        elif isinstance(command, WeatherUpdate):
+            temperature_c, rain_mm = _from_tenths(command.temperature), _from_tenths(command.rain)
+            self._forecaster.set_weather(Weather(command.start_s, temperature_c, rain_mm))
+        return ()
+
+    def model_version(self, kind: str) -> int:
+        """0 until a model of this kind has been pushed."""
+        try:
+            model = self._user_of(kind).model
+        except ModelError:
+            return 0
+        return model.version if model else 0
+
+    def _forecast(self, time_s: int) -> Sequence[Record]:
+        if time_s < self._next_forecast_s:
+            return ()
+        start_s = time_s - time_s % HOUR_S
+        self._next_forecast_s = start_s + HOUR_S
+        outlook = self._forecaster.forecast(start_s, HORIZON_H)
+        if outlook is None:
+            return ()
+        expected, p10, p90 = (
+            [round(litres * 1000) for litres in values]
+            for values in (outlook.expected, outlook.p10, outlook.p90)
+        )
+        shares = self._end_uses.shares(start_s, HORIZON_H) if self._end_uses else {}
+        return (Forecast(start_s, expected, p10, p90, shares, self.model_version(FORECAST)),)
+
+    def _switch(self, update: ModelUpdate) -> ModelReport:
+        running, refusal = self.model_version(update.kind), ""
+        try:
+            model = self._admission.admit(update, running)
+            if model.version > running:
+                self._user_of(model.kind).switch(model)
+        except ModelError as error:
+            refusal = str(error)[:200]
+        return ModelReport(update.kind, update.version, self.model_version(update.kind), refusal)
+
+    def _user_of(self, kind: str) -> Forecaster | EndUseTracker:
+        if kind == FORECAST:
+            return self._forecaster
+        if kind == END_USE and self._end_uses:
+            return self._end_uses
+        raise ModelError(f"this meter runs no {kind} model")
+
+    def state(self) -> list[Any]:
+        """All that was learned, as plain data for CBOR."""
+        return [
+            STATE_FORMAT,
+            self._next_forecast_s,
+            self._register.state(),
+            self._hours.state(),
+            self._forecaster.state(),
+            self._end_uses.state() if self._end_uses else None,
+        ]
+
+    def restore(self, state: list[Any]) -> None:
+        self._next_forecast_s, register, hours, forecaster, end_uses = fields.versioned(
+            state, "the node's state", STATE_FORMAT, 5
+        )
+        self._register.restore(register)
+        self._hours.restore(hours)
+        self._forecaster.restore(forecaster)
+        if self._end_uses and end_uses:
+            self._end_uses.restore(end_uses)
+
+
+def _from_tenths(values: list[int | None]) -> list[float | None]:
+    return [None if value is None else value / 10 for value in values]

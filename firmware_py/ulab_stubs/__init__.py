@@ -1,0 +1,1 @@
+"""A stand-in for ulab, so that stock MicroPython runs the core."""
