@@ -1,0 +1,1 @@
+"""The Linux gateway: meter drivers, the SQLite store, the MQTT link and onnxruntime."""

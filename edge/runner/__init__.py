@@ -1,0 +1,1 @@
+"""Loading models from disk and running them on onnxruntime."""

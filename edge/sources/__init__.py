@@ -1,0 +1,1 @@
+"""Where a meter's readings come from."""
