@@ -1,0 +1,1 @@
+"""Reading histories, training, backtests, the published methods, ONNX export and signing."""

@@ -1,0 +1,46 @@
+"""The arguments and options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import is_dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from firmware_py.wire.records import MAX_HORIZON_H
+
+File = Annotated[Path, Argument(metavar="FILE", help="The meter readings.")]
+Out = Annotated[Path | None, Option(metavar="F", help="Write here, not to standard output.")]
+Plot = Annotated[Path | None, Option(metavar="F", help="Draw the result, as PNG, SVG or PDF.")]
+Horizon = Annotated[int, Option(min=1, max=MAX_HORIZON_H, help="Hours to forecast.")]
+ModelFolder = Annotated[Path | None, Option(metavar="DIR", help="A model from `metercast train`.")]
+WeatherFile = Annotated[
+    Path | None, Option(metavar="FILE", help="Weather, past and forecast, by the hour or finer.")
+]
+Holidays = Annotated[
+    str | None, Option(metavar="COUNTRY|FILE", help="A code such as IT or AU-VIC, or dates.")
+]
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer each dataclass parameter as that dataclass's fields."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)
+    }
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    flat = [p for name, p in own.items() if name not in groups]
+    flat += [p for parameters in members.values() for p in parameters.values()]
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{member: values.pop(member) for member in members[name]})
+        command(**values)
+
+    parameters = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in flat]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in flat}
+    return run

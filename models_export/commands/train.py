@@ -1,0 +1,63 @@
+"""Train a forecast model or an end-use model."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from firmware_py.model.bundle import Model
+from models_export.commands import options as opt
+from models_export.export.packaging import save_model
+from models_export.export.signing import SigningKey
+from models_export.reading.history import read_history, read_trace
+from models_export.reading.labels import read_labels
+from models_export.reading.options import ReadOptions
+from models_export.reading.surroundings import read_conditions
+from models_export.training.end_use import train_end_use
+from models_export.training.forecast import train_forecast
+
+app = typer.Typer(help=__doc__, add_completion=False, no_args_is_help=True)
+
+Folder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the model to.")]
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same model.")]
+Key = Annotated[
+    Path | None, typer.Option(metavar="PEM", help="Sign with this RSA key; made if it is absent.")
+]
+
+
+@app.command()
+@opt.with_option_groups
+def forecast(
+    file: opt.File,
+    reading: ReadOptions,
+    out: Folder,
+    weather: opt.WeatherFile = None,
+    holidays: opt.Holidays = None,
+    seed: Seed = 0,
+    key: Key = None,
+) -> None:
+    """Train one forecast model on all the series of a file."""
+    history = read_history(file, reading)
+    conditions = read_conditions(history, weather, holidays)
+    _save(train_forecast([(series, conditions) for series in history.series], seed), out, key)
+
+
+@app.command("end-use")
+@opt.with_option_groups
+def end_use(
+    file: opt.File,
+    reading: ReadOptions,
+    labels: Annotated[Path, typer.Option(metavar="F", help="Columns: start,end,end_use,litres.")],
+    out: Folder,
+    seed: Seed = 0,
+    key: Key = None,
+) -> None:
+    """Train an end-use model on a flow trace and its labelled events."""
+    trace = read_trace(file, reading)
+    _save(train_end_use([(trace, read_labels(labels, trace.zone))], seed), out, key)
+
+
+def _save(model: Model, folder: Path, key: Path | None) -> None:
+    save_model(model, folder, SigningKey.open(key) if key else None)
+    print(f"wrote the {'signed' if key else 'unsigned'} model to {folder}", file=sys.stderr)

@@ -1,0 +1,34 @@
+"""What surrounds a series: its time zone, holidays and weather."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+from firmware_py.local_time import Calendar, tabulate_offsets
+from models_export.series import Series
+
+TEMPERATURE, RAIN, HUMIDITY, WIND = "temperature_c", "rain_mm", "humidity_percent", "wind_km_per_h"
+_EPOCH = date(1970, 1, 1)
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """`weather` maps the names above to series, which may reach into the future."""
+
+    zone: ZoneInfo
+    holidays: frozenset[date] = frozenset()
+    weather: dict[str, Series] = field(default_factory=dict)
+
+    def calendar(self, start_s: int, end_s: int) -> Calendar:
+        """The table that a device would be sent for this span."""
+        offsets = tabulate_offsets(self._offset_s, start_s, end_s)
+        return Calendar(offsets, [(day - _EPOCH).days for day in self.holidays])
+
+    def midnight_s(self, day: date) -> int:
+        return int(datetime.combine(day, time(), self.zone).timestamp())
+
+    def local(self, time_s: int) -> datetime:
+        return datetime.fromtimestamp(time_s, self.zone)
+
+    def _offset_s(self, time_s: int) -> int:
+        return int((self.local(time_s).utcoffset() or timedelta()).total_seconds())

@@ -1,0 +1,1 @@
+"""End-use events of recorded traces."""

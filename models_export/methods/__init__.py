@@ -1,0 +1,1 @@
+"""Forecasting methods, all behind one interface."""

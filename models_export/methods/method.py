@@ -1,0 +1,25 @@
+"""The interface of a forecasting method."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from firmware_py.errors import InputError
+from firmware_py.forecast.forecaster import Outlook
+from models_export.series import Series
+
+
+class Method(Protocol):
+    """Made from `Conditions` alone. It is never handed a value that it is asked to forecast."""
+
+    def fit(self, history: Sequence[Series]) -> None:
+        """Estimate parameters, once, from all the series."""
+
+    def forecast(self, past: Series, hours: int) -> Outlook:
+        """The hours from `past.end_s`. `past` is a fitted series, perhaps grown since.
+
+        Raises `TooLittleHistory` if that series cannot be forecast yet.
+        """
+
+
+class TooLittleHistory(InputError):
+    pass

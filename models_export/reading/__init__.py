@@ -1,0 +1,1 @@
+"""Flow, weather, holiday and label files, as people save them."""

@@ -1,0 +1,72 @@
+"""Hourly series, flow traces and labels: what readers give and all else takes."""
+
+from dataclasses import dataclass, replace
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from firmware_py.local_time import HOUR_S
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Series:
+    """One value for each hour from `start_s`. An hour that cannot be trusted is NaN."""
+
+    name: str
+    start_s: int
+    values: Floats
+
+    @property
+    def end_s(self) -> int:
+        return self.start_s + len(self.values) * HOUR_S
+
+    @property
+    def times_s(self) -> Integers:
+        return np.arange(self.start_s, self.end_s, HOUR_S, dtype=np.int64)
+
+    @property
+    def known_hours(self) -> int:
+        return int(np.isfinite(self.values).sum())
+
+    def before(self, time_s: int) -> "Series":
+        """The hours that have ended by `time_s`."""
+        return replace(self, values=self.values[: max(0, (time_s - self.start_s) // HOUR_S)])
+
+    def window(self, start_s: int, hours: int) -> Floats:
+        """The values of any run of hours, with NaN outside the series."""
+        index = (start_s - self.start_s) // HOUR_S + np.arange(hours)
+        inside = (index >= 0) & (index < len(self.values))
+        values = np.full(hours, np.nan)
+        values[inside] = self.values[index[inside]]
+        return values
+
+
+@dataclass(frozen=True)
+class History:
+    """A file's series. All of them end with the hour of its last row."""
+
+    series: list[Series]
+    zone: ZoneInfo
+    unit: str
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The volume between each pair of readings, in order of time. Gaps are left out."""
+
+    start_s: Integers
+    end_s: Integers
+    volume_ml: Integers
+    zone: ZoneInfo
+
+
+@dataclass(frozen=True)
+class Label:
+    start_s: int
+    end_s: int
+    end_use: str
+    volume_ml: int

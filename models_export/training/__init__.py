@@ -1,0 +1,1 @@
+"""Fitting the forecast net and the end-use net."""
