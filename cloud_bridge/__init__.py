@@ -1,0 +1,1 @@
+"""The bridge: ingest, database, training, roll-outs, the portal and a broker."""

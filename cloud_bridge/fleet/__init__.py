@@ -1,0 +1,1 @@
+"""Devices, and the training and roll-out of their models."""
