@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint models lock
+
+demo: .venv-demo/installed
+	@.venv-demo/bin/metercast demo $(ARGS)
+
+test: .venv/installed
+	$(BIN)/pytest -n 2 $(ARGS)
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Rebuilds the models that ship in the package.
+models: .venv/installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m hw_sim.shipped $(ARGS)
+
+lock: .venv/installed
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev \
+		--no-header --no-annotate pyproject.toml -o requirements.lock
+
+.venv/installed: EXTRA := dev
+.venv-demo/installed: EXTRA := all
+%/installed: pyproject.toml requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "metercast needs Python 3.11 or later: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $*
+	$*/bin/pip install --quiet --constraint requirements.lock --editable '.[$(EXTRA)]'
+	@touch $@

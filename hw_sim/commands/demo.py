@@ -1,0 +1,39 @@
+"""Run the whole system on this machine, with a simulated street and a real district."""
+
+import signal
+import sys
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+import typer
+
+from hw_sim.demo.story import Demo
+
+app = typer.Typer(add_completion=False)
+
+
+@app.command(help=__doc__)
+def demo(
+    stop: Annotated[bool, typer.Option("--exit", help="Stop after the first roll-out.")] = False,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The portal's; 0 takes a free one.")
+    ] = 0,
+) -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with ExitStack() as parts:
+        folder = Path(parts.enter_context(TemporaryDirectory(prefix="metercast-demo-")))
+        story = Demo(folder, port, parts)
+        story.play_history()
+        switched = story.train_and_push()
+        story.catch_up()
+        if not story.totals_agree() or not switched:
+            print("metercast: the totals differ, or no new model is running", file=sys.stderr)
+            raise typer.Exit(1)
+        logins = [f"  {name:10} {password}" for name, password in story.add_users().items()]
+        print(f"Portal: {story.bridge.url}", "Logins:", *logins, sep="\n", flush=True)
+        if not stop:
+            with suppress(KeyboardInterrupt):
+                print("The meters now run in real time. Ctrl-C stops.", file=sys.stderr)
+                story.run_live()

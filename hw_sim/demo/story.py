@@ -1,0 +1,123 @@
+"""What happens in the demo, in order."""
+
+import sys
+import time
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+
+from sqlalchemy import select
+
+from cloud_bridge.accounts import add_user
+from cloud_bridge.database.tables import Deployment
+from cloud_bridge.fleet.devices import meter_at
+from cloud_bridge.fleet.training import train_group
+from cloud_bridge.service import Bridge
+from firmware_py.local_time import DAY_S, HOUR_S
+from hw_sim.demo.site import OFFSET_S, Site
+from hw_sim.districts import DEMO_START_S, load_districts
+from hw_sim.homes.household import Household
+from hw_sim.meters.dials import Dial, HomeDial, ReplayDial
+
+_WEEK_S = 7 * DAY_S
+_DISTRICT, _DISTRICT_WEEKS = "DMA 5", 10
+_HOMES, _STREET_WEEKS = 4, 4
+_OVER_MODBUS_S = 3 * HOUR_S
+
+
+class Demo:
+    """The same weeks are played on every run, moved so that they end with last Sunday."""
+
+    def __init__(self, folder: Path, port: int, parts: ExitStack) -> None:
+        self._began = time.monotonic()
+        self._say("starting the broker, the bridge and two gateways")
+        self.bridge = parts.enter_context(closing(Bridge(folder / "bridge", port)))
+        # The last Monday that leaves room for the hours over Modbus. 1970-01-05 was one.
+        latest_s = int(time.time()) - 2 * _OVER_MODBUS_S
+        self._monday_s = latest_s - (latest_s + OFFSET_S - 4 * DAY_S) % _WEEK_S
+        street_s = self._monday_s - _STREET_WEEKS * _WEEK_S
+        district_s = self._monday_s - _DISTRICT_WEEKS * _WEEK_S
+        self._sites = [
+            parts.enter_context(closing(Site(*site, self.bridge, folder)))
+            for site in (
+                ("street", _homes(street_s), 15, 10, street_s),
+                ("district", _district(district_s), 300, 1000, district_s),
+            )
+        ]
+
+    def play_history(self) -> None:
+        for site in self._sites:
+            ends = range(site.clock.now_s + _WEEK_S, self._monday_s + 1, _WEEK_S)
+            for week, end_s in enumerate(ends, 1):
+                self._say(f"{site.name}: playing week {week} of {len(ends)}")
+                site.play_until(end_s)
+            site.settle()
+
+    def train_and_push(self) -> bool:
+        """Whether some gateway now runs a new model."""
+        switched = False
+        for site in self._sites:
+            self._say(f"{site.name}: training on the stored hours")
+            model = train_group(self.bridge.database, site.name, self.bridge.key)
+            outcome = "promoted" if model.promoted else "held back"
+            self._say(f"{site.name}: model {model.id} {outcome}, with {model.verdict}")
+            if model.promoted:
+                site.settle(lambda: all(d.refusal is not None for d in self._deployments()))
+                running = [d for d in self._deployments() if d.running_version == model.id]
+                self._say(
+                    f"{site.name}: {len(running)} of {len(site.meters)} meters report running it"
+                )
+                switched = switched or bool(running)
+        return switched
+
+    def catch_up(self) -> None:
+        now_s = int(time.time())
+        for site in self._sites:
+            self._say(f"{site.name}: playing this week, the last hours over Modbus after a restart")
+            site.play_until(now_s - _OVER_MODBUS_S)
+            site.restart_on_modbus()
+            site.play_until(now_s)
+            site.settle()
+
+    def totals_agree(self) -> bool:
+        agree = True
+        for site in self._sites:
+            for meter, (dial_ml, stored_ml) in site.totals_ml().items():
+                self._say(
+                    f"{meter}: dial {dial_ml / 1000:,.2f} L, stored {stored_ml / 1000:,.2f} L"
+                )
+                agree = agree and dial_ml == stored_ml
+        return agree
+
+    def add_users(self) -> dict[str, str]:
+        """Their passwords, by name."""
+        with self.bridge.database.write() as session:
+            home = meter_at(session, "street/home-1")
+            return {
+                "customer": add_user(session, "customer", "customer", [home]),
+                "operator": add_user(session, "operator", "operator"),
+            }
+
+    def run_live(self) -> None:
+        while True:
+            for site in self._sites:
+                site.play_until(int(time.time()))
+            time.sleep(0.5)
+
+    def _deployments(self) -> list[Deployment]:
+        with self.bridge.database.read() as session:
+            return list(session.scalars(select(Deployment)))
+
+    def _say(self, news: str) -> None:
+        print(f"[{time.monotonic() - self._began:3.0f} s] {news}", file=sys.stderr, flush=True)
+
+
+def _homes(start_s: int) -> dict[str, Dial]:
+    first_day = (DEMO_START_S + OFFSET_S) // DAY_S
+    return {f"home-{n}": HomeDial(Household(n), start_s, first_day) for n in range(1, _HOMES + 1)}
+
+
+def _district(start_s: int) -> dict[str, Dial]:
+    series = next(series for series in load_districts()[0] if series.name == _DISTRICT)
+    weeks = replace(series, start_s=DEMO_START_S, values=series.window(DEMO_START_S, 11 * 168))
+    return {"replayed-inflow": ReplayDial(weeks, start_s)}

@@ -1,0 +1,1 @@
+"""Seeded households whose every draw has its true label."""

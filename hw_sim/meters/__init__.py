@@ -1,0 +1,1 @@
+"""Simulated and replayed meters, and the servers that present them."""
