@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from cloud_bridge import accounts
+from cloud_bridge.accounts import users
 from cloud_bridge.data_folder import DataFolder
 from cloud_bridge.fleet.devices import enrol, meter_at
 from cloud_bridge.fleet.training import train_group
@@ -51,7 +51,7 @@ def add_device(
 def add_user(
     name: str,
     data: Data,
-    role: accounts.Role = "customer",
+    role: users.Role = "customer",
     meter: Annotated[
         list[str] | None,
         typer.Option(metavar="DEVICE/METER", help="A customer's; may be repeated."),
@@ -60,7 +60,7 @@ def add_user(
     """Add a user of the portal, and print their password."""
     with closing(DataFolder(data)) as folder, folder.database.write() as session:
         meters = [meter_at(session, path) for path in meter or []]
-        password = accounts.add_user(session, name, role, meters)
+        password = users.add_user(session, name, role, meters)
     print(password)
 
 

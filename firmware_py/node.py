@@ -2,21 +2,18 @@
 
 from firmware_py.end_use.tracker import MAX_STEP_S, EndUseTracker
 from firmware_py.errors import ModelError
-from firmware_py.forecast.forecaster import Forecaster
-from firmware_py.forecast.weather import Weather
+from firmware_py.forecast.publisher import ForecastPublisher
 from firmware_py.hints import Any, Sequence
-from firmware_py.local_time import HOUR_S, Calendar
+from firmware_py.local_time import Calendar
 from firmware_py.metering.hours import HourBook
-from firmware_py.metering.quality import MEASURED
 from firmware_py.metering.register import Register
 from firmware_py.model.admission import Admission
 from firmware_py.model.bundle import END_USE, FORECAST, Model
 from firmware_py.wire import fields
-from firmware_py.wire.commands import CalendarUpdate, Command, ModelUpdate, WeatherUpdate
-from firmware_py.wire.records import Forecast, ModelReport, Record
+from firmware_py.wire.commands import CalendarUpdate, Command, ModelUpdate
+from firmware_py.wire.records import ModelReport, Record
 
 STATE_FORMAT = 1
-HORIZON_H = 24
 _MIN_GAP_S = 300
 
 
@@ -41,9 +38,11 @@ class Node:
         self._admission = admission or Admission()
         self._register = Register(max_flow_ml_per_s, modulus_ml)
         self._hours = HourBook(self._max_gap_s)
-        self._forecaster = Forecaster(calendar)
+        self._forecaster = ForecastPublisher(calendar, self._shares)
         self._end_uses = EndUseTracker(calendar) if interval_s <= MAX_STEP_S else None
-        self._next_forecast_s = 0
+        self._parts: list[ForecastPublisher | EndUseTracker] = [self._forecaster]
+        if self._end_uses:
+            self._parts.append(self._end_uses)
         for model in models:
             if model.kind == FORECAST or self._end_uses:
                 self._user_of(model.kind).switch(model)
@@ -54,29 +53,25 @@ class Node:
         used_ml = None if total_ml is None else self._register.step(time_s, total_ml)
         if since_s is None or used_ml is None:
             # The hour may yet be completed; after the grace the forecast goes out without it.
-            return self._forecast(time_s - self._max_gap_s)
+            return self._forecaster.publish(time_s - self._max_gap_s)
         events = self._end_uses.add(since_s, time_s, used_ml) if self._end_uses else ()
         closed = self._hours.add(since_s, time_s, used_ml)
         if not closed:
             return events
+        records = list(events) + list(closed)
         for hours in closed:
-            if hours.quality == MEASURED:
-                for hour_s, volume_ml in hours.each():
-                    self._forecaster.learn(hour_s, volume_ml / 1000)
-        return list(events) + list(closed) + list(self._forecast(time_s))
+            records.extend(self._forecaster.learn(hours))
+        records.extend(self._forecaster.publish(time_s))
+        return records
 
     def receive(self, command: Command) -> Sequence[Record]:
         if isinstance(command, ModelUpdate):
             return (self._switch(command),)
         if isinstance(command, CalendarUpdate):
             calendar = Calendar(command.offsets, command.holidays)
-            self._forecaster.set_calendar(calendar)
-            if self._end_uses:
-                self._end_uses.set_calendar(calendar)
-        elif isinstance(command, WeatherUpdate):
-            temperature_c, rain_mm = _from_tenths(command.temperature), _from_tenths(command.rain)
-            self._forecaster.set_weather(Weather(command.start_s, temperature_c, rain_mm))
-        return ()
+            for part in self._parts:
+                part.set_calendar(calendar)
+        return [record for part in self._parts for record in part.obey(command)]
 
     def model_version(self, kind: str) -> int:
         """0 until a model of this kind has been pushed."""
@@ -86,20 +81,8 @@ class Node:
             return 0
         return model.version if model else 0
 
-    def _forecast(self, time_s: int) -> Sequence[Record]:
-        if time_s < self._next_forecast_s:
-            return ()
-        start_s = time_s - time_s % HOUR_S
-        self._next_forecast_s = start_s + HOUR_S
-        outlook = self._forecaster.forecast(start_s, HORIZON_H)
-        if outlook is None:
-            return ()
-        expected, p10, p90 = (
-            [round(litres * 1000) for litres in values]
-            for values in (outlook.expected, outlook.p10, outlook.p90)
-        )
-        shares = self._end_uses.shares(start_s, HORIZON_H) if self._end_uses else {}
-        return (Forecast(start_s, expected, p10, p90, shares, self.model_version(FORECAST)),)
+    def _shares(self, start_s: int, hours: int) -> dict[int, bytes]:
+        return self._end_uses.shares(start_s, hours) if self._end_uses else {}
 
     def _switch(self, update: ModelUpdate) -> ModelReport:
         running, refusal = self.model_version(update.kind), ""
@@ -111,7 +94,7 @@ class Node:
             refusal = str(error)[:200]
         return ModelReport(update.kind, update.version, self.model_version(update.kind), refusal)
 
-    def _user_of(self, kind: str) -> Forecaster | EndUseTracker:
+    def _user_of(self, kind: str) -> ForecastPublisher | EndUseTracker:
         if kind == FORECAST:
             return self._forecaster
         if kind == END_USE and self._end_uses:
@@ -122,7 +105,6 @@ class Node:
         """All that was learned, as plain data for CBOR."""
         return [
             STATE_FORMAT,
-            self._next_forecast_s,
             self._register.state(),
             self._hours.state(),
             self._forecaster.state(),
@@ -130,15 +112,11 @@ class Node:
         ]
 
     def restore(self, state: list[Any]) -> None:
-        self._next_forecast_s, register, hours, forecaster, end_uses = fields.versioned(
-            state, "the node's state", STATE_FORMAT, 5
+        register, hours, forecaster, end_uses = fields.versioned(
+            state, "the node's state", STATE_FORMAT, 4
         )
         self._register.restore(register)
         self._hours.restore(hours)
         self._forecaster.restore(forecaster)
         if self._end_uses and end_uses:
             self._end_uses.restore(end_uses)
-
-
-def _from_tenths(values: list[int | None]) -> list[float | None]:
-    return [None if value is None else value / 10 for value in values]

@@ -13,7 +13,7 @@ from amqtt.errors import BrokerError
 from amqtt.plugins.base import BaseAuthPlugin, BaseTopicPlugin
 
 from firmware_py.errors import InputError
-from firmware_py.wire.envelopes import ACKS, COMMANDS, RECORDS, topic
+from firmware_py.wire.envelopes import ACKS, COMMANDS, HEALTH, RECORDS, topic
 
 BRIDGE_USER = "metercast.bridge"  # No device's name has a dot.
 
@@ -39,7 +39,7 @@ class OwnTopics(BaseTopicPlugin):  # type: ignore[misc]
 
 
 def _topics(device: str, action: Any) -> list[str]:
-    channels = (RECORDS,) if action == Action.PUBLISH else (ACKS, COMMANDS)
+    channels = (RECORDS, HEALTH) if action == Action.PUBLISH else (ACKS, COMMANDS)
     return [topic(device, channel) for channel in channels]
 
 

@@ -12,9 +12,10 @@ from fastapi.templating import Jinja2Templates
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from cloud_bridge import accounts
+from cloud_bridge.accounts import users
+from cloud_bridge.accounts.tables import User
 from cloud_bridge.database.connection import Database
-from cloud_bridge.database.tables import Meter, User
+from cloud_bridge.database.tables import Meter
 from cloud_bridge.portal.meter_page import meter_page
 
 _HERE = Path(__file__).parent
@@ -49,7 +50,7 @@ Token = Annotated[str, Cookie(alias=_COOKIE)]
 
 
 def _user(session: Reading, token: Token = "") -> User:
-    user = accounts.logged_in_user(session, token)
+    user = users.logged_in_user(session, token)
     if user is None:
         raise HTTPException(303, headers={"Location": "/login"})
     return user
@@ -70,21 +71,21 @@ def log_in(
     name: Annotated[str, Form()],
     password: Annotated[str, Form()],
 ) -> Response:
-    user = accounts.authenticate(session, name, password)
+    user = users.authenticate(session, name, password)
     if user is None:
         return templates.TemplateResponse(request, "login.html", {"refused": name}, 401)
     with request.app.state.database.write() as writing:
-        token = accounts.log_in(writing, user)
+        token = users.log_in(writing, user)
     response = RedirectResponse("/", 303)
     secure = request.url.scheme == "https"
-    response.set_cookie(_COOKIE, token, accounts.LOGIN_LIFETIME_S, secure=secure, httponly=True)
+    response.set_cookie(_COOKIE, token, users.LOGIN_LIFETIME_S, secure=secure, httponly=True)
     return response
 
 
 @pages.post("/logout")
 def log_out(request: Request, token: Token = "") -> Response:
     with request.app.state.database.write() as session:
-        accounts.log_out(session, token)
+        users.log_out(session, token)
     response = RedirectResponse("/login", 303)
     response.delete_cookie(_COOKIE)
     return response
@@ -92,7 +93,7 @@ def log_out(request: Request, token: Token = "") -> Response:
 
 @pages.get("/")
 def meters(request: Request, session: Reading, user: CurrentUser) -> Response:
-    visible = session.scalars(accounts.visible_meters(user)).all()
+    visible = session.scalars(users.visible_meters(user)).all()
     if len(visible) == 1:
         return RedirectResponse(f"/meters/{visible[0].id}", 303)
     return templates.TemplateResponse(request, "meters.html", {"user": user, "meters": visible})
@@ -105,7 +106,7 @@ def meter(
     user: CurrentUser,
     meter_id: Annotated[int, PathParameter(ge=1, lt=2**31)],
 ) -> Response:
-    found = session.scalar(accounts.visible_meters(user).where(Meter.id == meter_id))
+    found = session.scalar(users.visible_meters(user).where(Meter.id == meter_id))
     if found is None:
         raise HTTPException(404)
     context = {"user": user, "meter": found, "page": meter_page(session, found)}

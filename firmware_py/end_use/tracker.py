@@ -9,6 +9,7 @@ from firmware_py.end_use.shares import Shares
 from firmware_py.hints import Any, Sequence
 from firmware_py.local_time import Calendar
 from firmware_py.model.bundle import END_USE, Model, require_shape
+from firmware_py.wire.commands import Command
 from firmware_py.wire.records import Event, Record
 
 MAX_STEP_S = 60
@@ -31,6 +32,9 @@ class EndUseTracker:
 
     def set_calendar(self, calendar: Calendar) -> None:
         self._calendar = calendar
+
+    def obey(self, command: Command) -> Sequence[Record]:
+        return ()
 
     def add(self, start_s: int, end_s: int, volume_ml: int) -> Sequence[Record]:
         """Take the volume between two readings, and return the records that it completes."""

@@ -1,5 +1,6 @@
 """What the bridge tells a meter's node. Receiving a command twice changes nothing."""
 
+from firmware_py.end_use.classes import END_USES
 from firmware_py.errors import MessageError
 from firmware_py.hints import Any
 from firmware_py.local_time import DAY_S
@@ -8,6 +9,7 @@ from firmware_py.wire.body import Body, parse_body
 
 MAX_MODEL_BYTES = 40 * 1024
 MAX_WEATHER_H = 14 * 24
+MAX_HISTORY_H = 8 * 168
 
 
 class Command(Body):
@@ -89,6 +91,61 @@ class WeatherUpdate(Command):
         )
 
 
+class HistoryUpdate(Command):
+    """Hourly millilitres from `start_s`, measured before the device came, to warm its forecast."""
+
+    KIND = 3
+
+    def __init__(self, start_s: int, volumes_ml: list[int | None]) -> None:
+        self.start_s, self.volumes_ml = start_s, volumes_ml
+
+    def values(self) -> list[Any]:
+        return [self.start_s, self.volumes_ml]
+
+    @classmethod
+    def parse(cls, values: list[Any]) -> "HistoryUpdate":
+        volumes = fields.items(fields.items(values, "a history", 2)[1], "volumes", 1, MAX_HISTORY_H)
+        volumes_ml = [None if v is None else fields.integer(v, "a volume") for v in volumes]
+        return cls(fields.timestamp(values[0], "start"), volumes_ml)
+
+
+class SurveyUpdate(Command):
+    """The end uses, as indexes of END_USES, that this home says it does not have."""
+
+    KIND = 4
+
+    def __init__(self, absent: list[int]) -> None:
+        self.absent = absent
+
+    def values(self) -> list[Any]:
+        return [self.absent]
+
+    @classmethod
+    def parse(cls, values: list[Any]) -> "SurveyUpdate":
+        absent = fields.items(fields.items(values, "a survey", 1)[0], "absent", 0, len(END_USES))
+        return cls([fields.integer(use, "end use", 0, len(END_USES) - 1) for use in absent])
+
+
+class AwayUpdate(Command):
+    """Nobody is at home from `start_s` until `end_s`. An empty span ends away mode."""
+
+    KIND = 5
+
+    def __init__(self, start_s: int, end_s: int) -> None:
+        self.start_s, self.end_s = start_s, end_s
+
+    def values(self) -> list[Any]:
+        return [self.start_s, self.end_s]
+
+    @classmethod
+    def parse(cls, values: list[Any]) -> "AwayUpdate":
+        fields.items(values, "an absence", 2)
+        return cls(fields.timestamp(values[0], "start"), fields.timestamp(values[1], "end"))
+
+
+_COMMANDS = (ModelUpdate, CalendarUpdate, WeatherUpdate, HistoryUpdate, SurveyUpdate, AwayUpdate)
+
+
 def parse_command(wire: Any) -> Command:
-    command: Command = parse_body(wire, (ModelUpdate, CalendarUpdate, WeatherUpdate))
+    command: Command = parse_body(wire, _COMMANDS)
     return command

@@ -11,7 +11,8 @@ from firmware_py.wire.commands import Command, parse_command
 
 VERSION = 1
 PREFIX = "metercast/v1"
-RECORDS, ACKS, COMMANDS = "records", "acks", "commands"
+RECORDS, HEALTH = "records", "health"  # From a device.
+ACKS, COMMANDS = "acks", "commands"  # To a device.
 MAX_BATCH = 128
 
 _NAME_CHARACTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"

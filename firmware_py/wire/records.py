@@ -2,12 +2,15 @@
 
 from firmware_py.end_use.classes import END_USES, OTHER
 from firmware_py.errors import MessageError
-from firmware_py.hints import Any, Iterable
+from firmware_py.hints import Any, Iterable, Sequence
 from firmware_py.local_time import HOUR_S
 from firmware_py.metering.quality import MISSING
 from firmware_py.millilitres import apportion, by_hour
 from firmware_py.wire import fields
 from firmware_py.wire.body import Body, parse_body
+
+CONTINUOUS_FLOW, RUNNING_TOILET, BURST = "continuous_flow", "running_toilet", "burst"
+USE_WHILE_AWAY, DEVIATION = "use_while_away", "deviation"
 
 MAX_HORIZON_H = 168
 MAX_SPAN_H = 10 * 366 * 24
@@ -86,7 +89,8 @@ class Forecast(Record):
     """Expected millilitres for each hour from `start_s`, with the 10th and 90th percentile.
 
     `shares` maps an end use to one weight for each hour. It is empty for a meter whose readings
-    are too coarse to tell end uses.
+    are too coarse to tell end uses. `bands_ml` is the p10 and p90 of the total and then those of
+    the peak hour's volume, or empty.
     """
 
     KIND, WORTH = 2, 0
@@ -99,10 +103,12 @@ class Forecast(Record):
         p90_ml: list[int],
         shares: dict[int, bytes],
         model_version: int,
+        bands_ml: Sequence[int] = (),
     ) -> None:
         self.start_s, self.expected_ml = start_s, expected_ml
         self.p10_ml, self.p90_ml = p10_ml, p90_ml
         self.shares, self.model_version = shares, model_version
+        self.bands_ml = list(bands_ml)
 
     @property
     def peak_s(self) -> int:
@@ -120,11 +126,11 @@ class Forecast(Record):
 
     def values(self) -> list[Any]:
         volumes = [self.expected_ml, self.p10_ml, self.p90_ml]
-        return [self.start_s] + volumes + [self.shares, self.model_version]
+        return [self.start_s] + volumes + [self.shares, self.model_version, self.bands_ml]
 
     @classmethod
     def parse(cls, values: list[Any]) -> "Forecast":
-        fields.items(values, "a forecast record", 6)
+        fields.items(values, "a forecast record", 7)
         hours = len(fields.items(values[1], "a forecast", 1, MAX_HORIZON_H))
         expected, p10, p90 = (
             [fields.integer(ml, "a volume") for ml in fields.items(row, "a band", hours, hours)]
@@ -135,7 +141,10 @@ class Forecast(Record):
             fields.integer(end_use, "end use", 0, len(END_USES) - 1)
             fields.blob(weights, "shares", hours, hours)
         version = fields.integer(values[5], "model version")
-        return cls(_hour_start(values[0]), expected, p10, p90, shares, version)
+        bands = [fields.integer(ml, "a band") for ml in fields.items(values[6], "bands", 0, 4)]
+        if len(bands) not in (0, 4):
+            raise MessageError("bands must be four volumes or none")
+        return cls(_hour_start(values[0]), expected, p10, p90, shares, version, bands)
 
 
 class ModelReport(Record):

@@ -1,37 +1,15 @@
-"""Simulate homes and meters."""
+"""Simulate homes, meters, field faults and boards."""
 
-import signal
-import threading
-import time
-from contextlib import closing, suppress
-from typing import Annotated
+import pkgutil
+from importlib import import_module
 
 import typer
 
-from firmware_py.local_time import DAY_S
-from hw_sim.homes.household import Household
-from hw_sim.meters.dials import HomeDial
-from hw_sim.meters.modbus_server import ModbusMeters
+from hw_sim import commands
 
 app = typer.Typer(add_completion=False, no_args_is_help=True)
+app.callback(help=__doc__)(lambda: None)
 
-
-@app.callback(help=__doc__)
-def _group() -> None:
-    pass
-
-
-@app.command()
-def meter(
-    seed: Annotated[int, typer.Option(help="Which household.")] = 1,
-    port: Annotated[int, typer.Option(min=0, max=65535)] = 5020,
-    speed: Annotated[float, typer.Option(min=0, help="Simulated seconds in a real one.")] = 1,
-) -> None:
-    """Serve a home as Modbus TCP unit 1, with its millilitres in holding registers 0 and 1."""
-    start_s = int(time.time())
-    dial = HomeDial(Household(seed), start_s - start_s % DAY_S, start_s // DAY_S)
-    counters = {1: lambda: dial(start_s + int((time.time() - start_s) * speed))}
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with closing(ModbusMeters(counters, port)) as server, suppress(KeyboardInterrupt):
-        print(f"Modbus TCP on 127.0.0.1:{server.port}", flush=True)
-        threading.Event().wait()
+for module in pkgutil.iter_modules(commands.__path__):
+    if module.name.startswith("sim_"):
+        app.command(module.name[4:])(import_module(f"{commands.__name__}.{module.name}").command)

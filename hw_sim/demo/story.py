@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sqlalchemy import select
 
-from cloud_bridge.accounts import add_user
+from cloud_bridge.accounts.users import add_user
 from cloud_bridge.database.tables import Deployment
 from cloud_bridge.fleet.devices import meter_at
 from cloud_bridge.fleet.training import train_group

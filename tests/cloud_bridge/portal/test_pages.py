@@ -1,7 +1,7 @@
 import httpx
 import pytest
 
-from cloud_bridge.accounts import add_user
+from cloud_bridge.accounts.users import add_user
 from cloud_bridge.fleet.devices import enrol, meter_at
 from cloud_bridge.mqtt.ingest import ingest
 from firmware_py.wire.envelopes import encode_batch

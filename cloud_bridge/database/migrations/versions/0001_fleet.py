@@ -1,4 +1,4 @@
-"""The first schema."""
+"""Devices, their readings and their models."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -39,25 +39,6 @@ def upgrade() -> None:
         sa.Column("reason", sa.String(), nullable=False),
         sa.Column("content", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_rejects")),
-    )
-    op.create_table(
-        "users",
-        sa.Column("id", sa.Integer(), nullable=False),
-        sa.Column("name", sa.String(), nullable=False),
-        sa.Column("password_hash", sa.String(), nullable=False),
-        sa.Column("role", sa.String(), nullable=False),
-        sa.PrimaryKeyConstraint("id", name=op.f("pk_users")),
-        sa.UniqueConstraint("name", name=op.f("uq_users_name")),
-    )
-    op.create_table(
-        "logins",
-        sa.Column("token_sha256", sa.String(), nullable=False),
-        sa.Column("user_id", sa.Integer(), nullable=False),
-        sa.Column("expires_s", sa.BigInteger(), nullable=False),
-        sa.ForeignKeyConstraint(
-            ["user_id"], ["users.id"], name=op.f("fk_logins_user_id"), ondelete="CASCADE"
-        ),
-        sa.PrimaryKeyConstraint("token_sha256", name=op.f("pk_logins")),
     )
     op.create_table(
         "meters",
@@ -144,16 +125,4 @@ def upgrade() -> None:
             ["meter_id"], ["meters.id"], name=op.f("fk_hours_meter_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("meter_id", "start_s", name=op.f("pk_hours")),
-    )
-    op.create_table(
-        "ownerships",
-        sa.Column("user_id", sa.Integer(), nullable=False),
-        sa.Column("meter_id", sa.Integer(), nullable=False),
-        sa.ForeignKeyConstraint(
-            ["meter_id"], ["meters.id"], name=op.f("fk_ownerships_meter_id"), ondelete="CASCADE"
-        ),
-        sa.ForeignKeyConstraint(
-            ["user_id"], ["users.id"], name=op.f("fk_ownerships_user_id"), ondelete="CASCADE"
-        ),
-        sa.PrimaryKeyConstraint("user_id", "meter_id", name=op.f("pk_ownerships")),
     )

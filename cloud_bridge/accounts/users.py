@@ -10,8 +10,9 @@ from argon2.exceptions import VerificationError
 from sqlalchemy import Select, delete, select
 from sqlalchemy.orm import Session
 
+from cloud_bridge.accounts.tables import Login, Ownership, User
 from cloud_bridge.credentials import digest, new_secret
-from cloud_bridge.database.tables import Login, Meter, Ownership, User
+from cloud_bridge.database.tables import Meter
 from firmware_py.errors import InputError
 
 Role = Literal["customer", "operator", "technician"]
