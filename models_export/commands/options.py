@@ -10,10 +10,14 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from firmware_py.wire.records import MAX_HORIZON_H
+from models_export.plotting import check_plot_path
 
 File = Annotated[Path, Argument(metavar="FILE", help="The meter readings.")]
 Out = Annotated[Path | None, Option(metavar="F", help="Write here, not to standard output.")]
-Plot = Annotated[Path | None, Option(metavar="F", help="Draw the result, as PNG, SVG or PDF.")]
+Plot = Annotated[
+    Path | None,
+    Option(metavar="F", callback=check_plot_path, help="Draw the result, as PNG, SVG or PDF."),
+]
 Horizon = Annotated[int, Option(min=1, max=MAX_HORIZON_H, help="Hours to forecast.")]
 ModelFolder = Annotated[Path | None, Option(metavar="DIR", help="A model from `metercast train`.")]
 WeatherFile = Annotated[
