@@ -36,7 +36,7 @@ class Node:
     ) -> None:
         self._max_gap_s = max(_MIN_GAP_S, interval_s * 3 // 2)
         self._admission = admission or Admission()
-        self._register = Register(max_flow_ml_per_s, modulus_ml)
+        self.register = Register(max_flow_ml_per_s, modulus_ml)
         self._hours = HourBook(self._max_gap_s)
         self._forecaster = ForecastPublisher(calendar, self._shares)
         self._end_uses = EndUseTracker(calendar) if interval_s <= MAX_STEP_S else None
@@ -49,8 +49,8 @@ class Node:
 
     def read(self, time_s: int, total_ml: int | None) -> Sequence[Record]:
         """Take the register's total at a time, or None if the meter did not answer."""
-        since_s = self._register.time_s
-        used_ml = None if total_ml is None else self._register.step(time_s, total_ml)
+        since_s = self.register.time_s
+        used_ml = None if total_ml is None else self.register.step(time_s, total_ml)
         if since_s is None or used_ml is None:
             # The hour may yet be completed; after the grace the forecast goes out without it.
             return self._forecaster.publish(time_s - self._max_gap_s)
@@ -105,7 +105,7 @@ class Node:
         """All that was learned, as plain data for CBOR."""
         return [
             STATE_FORMAT,
-            self._register.state(),
+            self.register.state(),
             self._hours.state(),
             self._forecaster.state(),
             self._end_uses.state() if self._end_uses else None,
@@ -115,7 +115,7 @@ class Node:
         register, hours, forecaster, end_uses = fields.versioned(
             state, "the node's state", STATE_FORMAT, 4
         )
-        self._register.restore(register)
+        self.register.restore(register)
         self._hours.restore(hours)
         self._forecaster.restore(forecaster)
         if self._end_uses and end_uses:
