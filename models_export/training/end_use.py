@@ -43,6 +43,38 @@ def train_end_use(homes: Sequence[tuple[Trace, Sequence[Label]]], seed: int = 0)
     return Model(END_USE, FEATURE_SET, mlp, trained_until_s=max(int(t.end_s[-1]) for t, _ in homes))
 
 
+def refine_end_use(
+    start: Model, corrected: Sequence[Event], uncorrected: Sequence[Event], seed: int = 0
+) -> Model:
+    """Learn a customer's corrections, and keep the answers that were left as they were."""
+    corrected, uncorrected = _described(corrected), _described(uncorrected)
+    if not corrected:
+        raise InputError("no corrected event has the features that this release trains on")
+    events = corrected + uncorrected
+    rows = np.array([unpack(event.features) for event in events], np.float32)
+    targets = np.eye(len(END_USES))[[event.end_use for event in events]]
+    weights = np.ones((len(events), 1))
+    weights[len(corrected) :] = min(0.2, len(corrected) / max(1, len(uncorrected)))
+
+    def gradient(outputs: Matrix, batch: NDArray[np.int64]) -> NDArray[np.floating]:
+        return np.asarray((softmax(outputs, axis=1) - targets[batch]) * weights[batch])
+
+    mlp = descend(start.mlp, rows, gradient, np.random.default_rng(seed), steps=600)
+    return Model(END_USE, FEATURE_SET, mlp, trained_until_s=max(e.end_s for e in corrected))
+
+
+def share_right(model: Model, events: Sequence[Event]) -> float:
+    """The share of the events with usable features that the model names as they are named."""
+    events = _described(events)
+    named = [np.argmax(model.mlp.run(list(unpack(event.features)))) for event in events]
+    right = sum(use == event.end_use for use, event in zip(named, events, strict=True))
+    return float(right / max(1, len(events)))
+
+
+def _described(events: Sequence[Event]) -> list[Event]:
+    return [event for event in events if len(event.features) == 4 * FEATURE_COUNT]
+
+
 def _labelled_litres(events: Sequence[Event], labels: Sequence[Label]) -> Floats:
     """For each event, the litres of each end use that the labels put within its span."""
     starts, ends = np.array([e.start_s for e in events]), np.array([e.end_s for e in events])
