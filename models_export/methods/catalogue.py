@@ -7,17 +7,25 @@ from firmware_py.model.bundle import Model
 from models_export.conditions import Conditions
 from models_export.methods.hybrid import Hybrid
 from models_export.methods.method import Method
-from models_export.methods.weighted_weeks import WeightedWeeks
+from models_export.methods.options import MethodOptions
+from models_export.methods.survalent.weighted_weeks import LastWeek, WeightedWeeks
 
 DEFAULT = "hybrid"
-METHODS: dict[str, Callable[[Conditions], Method]] = {
-    "hybrid": Hybrid,
-    "weighted-weeks": WeightedWeeks,
+_PUBLISHED: dict[str, Callable[[Conditions, MethodOptions], Method]] = {
+    method.name: method for method in (LastWeek, WeightedWeeks)
 }
+METHODS = (DEFAULT, *_PUBLISHED)
 
 
-def make_method(name: str, conditions: Conditions, model: Model | None = None) -> Method:
+def make_method(
+    name: str,
+    conditions: Conditions,
+    model: Model | None = None,
+    options: MethodOptions | None = None,
+) -> Method:
     """`model` is for the hybrid method, which otherwise trains its own."""
     if name not in METHODS:
         raise InputError(f"there is no method {name!r}. Choose from: {', '.join(METHODS)}.")
-    return Hybrid(conditions, model) if name == "hybrid" else METHODS[name](conditions)
+    if name == DEFAULT:
+        return Hybrid(conditions, model)
+    return _PUBLISHED[name](conditions, options or MethodOptions())

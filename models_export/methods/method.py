@@ -22,4 +22,8 @@ class Method(Protocol):
 
 
 class TooLittleHistory(InputError):
+    """The method cannot forecast this series from this hour. The text says what it lacks."""
+
+
+class MissingWeather(TooLittleHistory):
     pass

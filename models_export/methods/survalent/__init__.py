@@ -1,0 +1,1 @@
+"""The methods of Survalent's Load Forecasting User's Guide."""
