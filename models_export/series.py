@@ -10,15 +10,24 @@ from firmware_py.local_time import HOUR_S
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Codes = NDArray[np.uint8]
+Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
 class Series:
-    """One value for each hour from `start_s`. An hour that cannot be trusted is NaN."""
+    """One value for each hour from `start_s`. An hour that must not be learned from is NaN.
+
+    A series from a file also has each hour's `quality` and the value `recorded` for it, trusted or
+    not. In a zone such as India's the hours are the local ones, and start at half past in UTC.
+    """
 
     name: str
     start_s: int
     values: Floats
+    unit: str = ""
+    quality: Codes | None = None
+    recorded: Floats | None = None
 
     @property
     def end_s(self) -> int:
@@ -34,7 +43,13 @@ class Series:
 
     def before(self, time_s: int) -> "Series":
         """The hours that have ended by `time_s`."""
-        return replace(self, values=self.values[: max(0, (time_s - self.start_s) // HOUR_S)])
+        past = slice(max(0, (time_s - self.start_s) // HOUR_S))
+        return replace(
+            self,
+            values=self.values[past],
+            quality=None if self.quality is None else self.quality[past],
+            recorded=None if self.recorded is None else self.recorded[past],
+        )
 
     def window(self, start_s: int, hours: int) -> Floats:
         """The values of any run of hours, with NaN outside the series."""

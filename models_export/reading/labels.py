@@ -15,6 +15,12 @@ _COLUMNS = ("start", "end", "end_use", "litres")
 
 def read_labels(path: Path, zone: ZoneInfo) -> list[Label]:
     frame = read_csv(path)
+    if "Volume(gal)" in frame:
+        names = {"faucet": "tap", "hose": "irrigation", "clothwasher": "clothes_washer"}
+        frame["start"], frame["end_use"] = frame["StartTime"], frame["Label"].replace(names)
+        lasted = pd.to_timedelta((frame["Duration(min)"] * 60).round(), unit="s")
+        frame["end"] = pd.to_datetime(frame["start"]) + lasted
+        frame["litres"] = frame["Volume(gal)"] * 3.785411784
     if not set(_COLUMNS) <= set(frame):
         raise InputError(f"{path}: labels need the columns {', '.join(_COLUMNS)}")
     starts, ends = (parse_times(path, frame[name], zone).tolist() for name in ("start", "end"))

@@ -15,7 +15,10 @@ MAX_SPAN_YEARS = 30
 
 def read_csv(path: Path) -> pd.DataFrame:
     try:
-        frame = pd.read_csv(path, encoding="utf-8-sig")
+        head = pd.read_csv(path, sep="\0", header=None, nrows=9, quoting=3)[0].tolist()
+        separator = ";" if ";" in head[-1] else ","
+        titles = next(i for i, line in enumerate([*head, separator]) if separator in line)
+        frame = pd.read_csv(path, sep=separator, skiprows=titles, encoding="utf-8-sig")
     except ValueError as error:
         raise InputError(f"{path}: not a readable CSV file: {error}") from error
     if frame.empty or frame.shape[1] < 2:
@@ -25,7 +28,10 @@ def read_csv(path: Path) -> pd.DataFrame:
 
 def read_numbers(path: Path, zone: ZoneInfo) -> pd.DataFrame:
     """The file's numeric columns, indexed by UTC seconds in rising order."""
-    frame = read_csv(path)
+    frame = read_csv(path).drop(columns="Record", errors="ignore")
+    if frame.columns[0] == "meter":
+        frame["time_s"] = parse_times(path, frame.iloc[:, 1], zone)
+        return frame.pivot_table(frame.columns[2], "time_s", "meter")
     numbers: pd.DataFrame = frame.iloc[:, 1:].apply(pd.to_numeric, errors="coerce")
     for row, column in np.argwhere(numbers.isna() & frame.iloc[:, 1:].notna())[:1]:
         text = frame.iloc[row, column + 1]
@@ -41,6 +47,10 @@ def parse_times(path: Path, texts: pd.Series, zone: ZoneInfo) -> Integers:
     texts = texts.astype(str)
     has_offset = bool(texts.iloc[:1].str.contains(r"(?:Z|[+-]\d\d:\d\d)$").iloc[0])
     layout = "%d/%m/%Y %H:%M" if "/" in texts.iloc[0] else "ISO8601"
+    if layout != "ISO8601" and texts.iloc[0].count(":") == 2:
+        layout += ":%S"
+    elif texts.iloc[0][2:3] == "-":
+        layout = "%y-%m-%d %H:%M:%S"
     times = pd.to_datetime(texts, format=layout, utc=has_offset, errors="coerce")
     if not has_offset:
         first_pass = ~times.duplicated().to_numpy()  # Of the repeated autumn hour.
