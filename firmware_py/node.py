@@ -20,9 +20,9 @@ _MIN_GAP_S = 300
 class Node:
     """A meter that is read every `interval_s` seconds. End uses need 60 s or less.
 
-    `max_flow_ml_per_s` and `modulus_ml` describe the register. A node keeps no clock and does no
-    I/O: its host stores `state()` together with the records that led to it, and keeps the
-    commands that it obeyed, to replay them before `restore` at the next start.
+    `max_flow_ml_per_s`, `modulus_ml` and `resolution_ml` describe the register. A node keeps no
+    clock and does no I/O: its host stores `state()` together with the records that led to it, and
+    keeps the commands that it obeyed, to replay them before `restore` at the next start.
     """
 
     def __init__(
@@ -33,10 +33,11 @@ class Node:
         admission: Admission | None = None,
         max_flow_ml_per_s: int = 5000,
         modulus_ml: int = 0,
+        resolution_ml: int = 1000,
     ) -> None:
         self._max_gap_s = max(_MIN_GAP_S, interval_s * 3 // 2)
         self._admission = admission or Admission()
-        self.register = Register(max_flow_ml_per_s, modulus_ml)
+        self.register = Register(max_flow_ml_per_s, modulus_ml, resolution_ml)
         self._hours = HourBook(self._max_gap_s)
         self._forecaster = ForecastPublisher(calendar, self._shares)
         self._end_uses = EndUseTracker(calendar) if interval_s <= MAX_STEP_S else None
@@ -55,7 +56,7 @@ class Node:
             # The hour may yet be completed; after the grace the forecast goes out without it.
             return self._forecaster.publish(time_s - self._max_gap_s)
         events = self._end_uses.add(since_s, time_s, used_ml) if self._end_uses else ()
-        closed = self._hours.add(since_s, time_s, used_ml)
+        closed = self._hours.add(since_s, time_s, used_ml, self.register.quality)
         if not closed:
             return events
         records = list(events) + list(closed)
