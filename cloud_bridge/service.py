@@ -11,9 +11,10 @@ import uvicorn
 from cloud_bridge.credentials import digest, new_secret
 from cloud_bridge.data_folder import DataFolder
 from cloud_bridge.fleet.devices import is_device_password
-from cloud_bridge.mqtt.broker import BRIDGE_USER, EmbeddedBroker
+from cloud_bridge.mqtt.broker import EmbeddedBroker
 from cloud_bridge.mqtt.link import BridgeLink
 from cloud_bridge.portal.app import create_app
+from cloud_bridge.settings import BRIDGE_USER, BrokerSettings
 from firmware_py.errors import InputError
 
 _LOOPBACK = "127.0.0.1"
@@ -27,9 +28,9 @@ class Bridge:
         with ExitStack() as parts:
             folder = parts.enter_context(closing(DataFolder(data)))
             self.database, self.key = folder.database, folder.key
-            broker = parts.enter_context(closing(EmbeddedBroker(mqtt_port, self._may_connect)))
+            broker = folder.settings.broker or self._embed_broker(mqtt_port, parts)
             self.mqtt_port = broker.port
-            link = BridgeLink(self.database, _LOOPBACK, broker.port, BRIDGE_USER, self._password)
+            link = BridgeLink(self.database, broker)
             parts.callback(link.close)
             link.ready.wait(10)
             self.url = self._serve_portal(port, parts)
@@ -37,6 +38,10 @@ class Bridge:
 
     def close(self) -> None:
         self._parts.close()
+
+    def _embed_broker(self, port: int, parts: ExitStack) -> BrokerSettings:
+        port = parts.enter_context(closing(EmbeddedBroker(port, self._may_connect))).port
+        return BrokerSettings(host=_LOOPBACK, port=port, password=self._password, shared=False)
 
     def _may_connect(self, name: str, password: str) -> bool:
         if name == BRIDGE_USER:

@@ -6,7 +6,7 @@ import numpy as np
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from cloud_bridge.database.tables import EventRow, ForecastRow, HourRow, Meter
+from cloud_bridge.database.tables import EventRow, ForecastRow, HourRow, Meter, Point
 from firmware_py.end_use.classes import END_USES
 from firmware_py.local_time import HOUR_S
 from firmware_py.metering.quality import MEASURED
@@ -52,13 +52,15 @@ def end_uses_by_hour(
     hours: dict[int, list[int]] = defaultdict(lambda: [0] * len(END_USES))
     for event in session.scalars(query):
         for hour_s, volume_ml in by_hour(event.start_s, event.end_s, event.volume_ml):
-            hours[hour_s][event.end_use] += volume_ml
+            hours[hour_s][event.label] += volume_ml
     return hours
 
 
-def latest_forecast(session: Session, meter: Meter, until_s: int = 2**32) -> Forecast | None:
+def latest_forecast(session: Session, point: Point, until_s: int = 2**32) -> Forecast | None:
     query = select(ForecastRow.record).where(
-        ForecastRow.meter_id == meter.id, ForecastRow.start_s <= until_s
+        ForecastRow.point_id == point.id, ForecastRow.start_s <= until_s
     )
-    record = session.scalar(query.order_by(ForecastRow.start_s.desc()).limit(1))
+    record = session.scalar(
+        query.order_by(ForecastRow.start_s.desc(), ForecastRow.id.desc()).limit(1)
+    )
     return Forecast.parse(codec.decode(record)[1:]) if record else None

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from cloud_bridge.database.connection import Database
 from cloud_bridge.database.readings import measured_litres
 from cloud_bridge.database.tables import Device, Meter, ModelRow
-from cloud_bridge.fleet.rollout import deploy
+from cloud_bridge.fleet.deployments import deploy
 from firmware_py.local_time import DAY_S
 from firmware_py.model.bundle import FORECAST, Model, open_bundle
 from models_export.conditions import Conditions
@@ -47,6 +47,7 @@ def train_group(database: Database, group: str, key: SigningKey) -> ModelRow:
         update = package(candidate, key)
         row.bundle, row.onnx = update.bundle, update.onnx
         if row.promoted:
+            row.stage = "fleet"
             deploy(session, row, meters)
     return row
 

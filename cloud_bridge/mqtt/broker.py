@@ -12,10 +12,9 @@ from amqtt.contexts import Action, BrokerConfig, ListenerConfig
 from amqtt.errors import BrokerError
 from amqtt.plugins.base import BaseAuthPlugin, BaseTopicPlugin
 
+from cloud_bridge.settings import BRIDGE_USER
 from firmware_py.errors import InputError
 from firmware_py.wire.envelopes import ACKS, COMMANDS, HEALTH, RECORDS, topic
-
-BRIDGE_USER = "metercast.bridge"  # No device's name has a dot.
 
 for _name in ("amqtt", "transitions"):
     logging.getLogger(_name).setLevel(logging.CRITICAL)

@@ -1,4 +1,4 @@
-"""Devices, their readings and their models."""
+"""Devices and zones, their readings, forecasts and models."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -9,16 +9,49 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
-        "devices",
-        sa.Column("id", sa.Integer(), nullable=False),
+        "areas",
         sa.Column("name", sa.String(), nullable=False),
-        sa.Column("secret_sha256", sa.String(), nullable=False),
         sa.Column("timezone", sa.String(), nullable=False),
-        sa.Column("group", sa.String(), nullable=False),
-        sa.Column("last_seen_s", sa.BigInteger(), nullable=True),
-        sa.PrimaryKeyConstraint("id", name=op.f("pk_devices")),
-        sa.UniqueConstraint("name", name=op.f("uq_devices_name")),
+        sa.Column("weather_url", sa.String(), nullable=True),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_areas")),
     )
+    op.create_table(
+        "audit",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("time_s", sa.BigInteger(), nullable=False),
+        sa.Column("actor", sa.String(), nullable=False),
+        sa.Column("action", sa.String(), nullable=False),
+        sa.Column("subject", sa.String(), nullable=False),
+        sa.Column("detail", sa.String(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_audit")),
+    )
+    op.create_index(op.f("ix_audit_subject"), "audit", ["subject"], unique=False)
+    op.create_table(
+        "groups",
+        sa.Column("name", sa.String(), nullable=False),
+        sa.Column("schedule", sa.String(), nullable=False),
+        sa.Column("needs_approval", sa.Boolean(), nullable=False),
+        sa.Column("canary_days", sa.Integer(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_groups")),
+    )
+    op.create_table(
+        "jobs",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("kind", sa.String(), nullable=False),
+        sa.Column("subject", sa.String(), nullable=False),
+        sa.Column("slot_s", sa.BigInteger(), nullable=True),
+        sa.Column("actor", sa.String(), nullable=False),
+        sa.Column("state", sa.String(), nullable=False),
+        sa.Column("requested_s", sa.BigInteger(), nullable=False),
+        sa.Column("started_s", sa.BigInteger(), nullable=True),
+        sa.Column("finished_s", sa.BigInteger(), nullable=True),
+        sa.Column("lease_s", sa.BigInteger(), nullable=True),
+        sa.Column("attempts", sa.Integer(), nullable=False),
+        sa.Column("result", sa.String(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_jobs")),
+        sa.UniqueConstraint("kind", "subject", "slot_s", name=op.f("uq_jobs_kind")),
+    )
+    op.create_index(op.f("ix_jobs_state"), "jobs", ["state"], unique=False)
     op.create_table(
         "models",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -27,13 +60,24 @@ def upgrade() -> None:
         sa.Column("created_s", sa.BigInteger(), nullable=False),
         sa.Column("promoted", sa.Boolean(), nullable=False),
         sa.Column("verdict", sa.String(), nullable=False),
+        sa.Column("stage", sa.String(), nullable=False),
+        sa.Column("stage_s", sa.BigInteger(), nullable=True),
+        sa.Column("note", sa.String(), nullable=False),
+        sa.Column("restores", sa.Integer(), nullable=True),
         sa.Column("bundle", sa.LargeBinary(), nullable=False),
         sa.Column("onnx", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_models")),
     )
+    op.create_index(op.f("ix_models_stage"), "models", ["stage"], unique=False)
+    op.create_table(
+        "points",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.String(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_points")),
+    )
     op.create_table(
         "rejects",
-        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
         sa.Column("received_s", sa.BigInteger(), nullable=False),
         sa.Column("device", sa.String(), nullable=False),
         sa.Column("reason", sa.String(), nullable=False),
@@ -41,12 +85,179 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_rejects")),
     )
     op.create_table(
+        "webhooks",
+        sa.Column("url", sa.String(), nullable=False),
+        sa.Column("secret", sa.String(), nullable=False),
+        sa.Column("called_s", sa.BigInteger(), nullable=True),
+        sa.Column("error", sa.String(), nullable=True),
+        sa.PrimaryKeyConstraint("url", name=op.f("pk_webhooks")),
+    )
+    op.create_table(
+        "adjustments",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("point_id", sa.Integer(), nullable=False),
+        sa.Column("start_s", sa.BigInteger(), nullable=False),
+        sa.Column("end_s", sa.BigInteger(), nullable=False),
+        sa.Column("percent", sa.Double(), nullable=False),
+        sa.Column("extra_ml_per_h", sa.BigInteger(), nullable=False),
+        sa.Column("reason", sa.String(), nullable=False),
+        sa.Column("actor", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["point_id"], ["points.id"], name=op.f("fk_adjustments_point_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_adjustments")),
+    )
+    op.create_index(op.f("ix_adjustments_point_id"), "adjustments", ["point_id"], unique=False)
+    op.create_table(
+        "alerts",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("point_id", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.String(), nullable=False),
+        sa.Column("opened_s", sa.BigInteger(), nullable=False),
+        sa.Column("resolved_s", sa.BigInteger(), nullable=True),
+        sa.Column("flow_ml_per_h", sa.BigInteger(), nullable=False),
+        sa.Column("acknowledged_s", sa.BigInteger(), nullable=True),
+        sa.Column("acknowledged_by", sa.String(), nullable=True),
+        sa.Column("announce_s", sa.BigInteger(), nullable=True),
+        sa.Column("attempts", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["point_id"], ["points.id"], name=op.f("fk_alerts_point_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_alerts")),
+        sa.UniqueConstraint("point_id", "kind", "opened_s", name=op.f("uq_alerts_point_id")),
+    )
+    op.create_index(op.f("ix_alerts_announce_s"), "alerts", ["announce_s"], unique=False)
+    op.create_index(op.f("ix_alerts_resolved_s"), "alerts", ["resolved_s"], unique=False)
+    op.create_table(
+        "corrections",
+        sa.Column("point_id", sa.Integer(), nullable=False),
+        sa.Column("start_s", sa.BigInteger(), nullable=False),
+        sa.Column("volume_ml", sa.BigInteger(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["point_id"], ["points.id"], name=op.f("fk_corrections_point_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("point_id", "start_s", name=op.f("pk_corrections")),
+    )
+    op.create_table(
+        "devices",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.String(), nullable=False),
+        sa.Column("password_hash", sa.String(), nullable=False),
+        sa.Column("timezone", sa.String(), nullable=False),
+        sa.Column("group", sa.String(), nullable=False),
+        sa.Column("area", sa.String(), nullable=False),
+        sa.Column("canary", sa.Boolean(), nullable=False),
+        sa.Column("last_seen_s", sa.BigInteger(), nullable=True),
+        sa.Column("online", sa.Boolean(), nullable=False),
+        sa.Column("health_s", sa.BigInteger(), nullable=True),
+        sa.Column("clock_offset_s", sa.BigInteger(), nullable=True),
+        sa.Column("queued", sa.BigInteger(), nullable=True),
+        sa.Column("dropped", sa.BigInteger(), nullable=True),
+        sa.Column("runs_onnx", sa.Boolean(), nullable=True),
+        sa.ForeignKeyConstraint(["area"], ["areas.name"], name=op.f("fk_devices_area")),
+        sa.ForeignKeyConstraint(["group"], ["groups.name"], name=op.f("fk_devices_group")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_devices")),
+        sa.UniqueConstraint("name", name=op.f("uq_devices_name")),
+    )
+    op.create_index(op.f("ix_devices_area"), "devices", ["area"], unique=False)
+    op.create_index(op.f("ix_devices_group"), "devices", ["group"], unique=False)
+    op.create_table(
+        "forecasts",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("point_id", sa.Integer(), nullable=False),
+        sa.Column("start_s", sa.BigInteger(), nullable=False),
+        sa.Column("stored_s", sa.BigInteger(), nullable=False),
+        sa.Column("method", sa.String(), nullable=True),
+        sa.Column("record", sa.LargeBinary(), nullable=False),
+        sa.Column("scored", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["point_id"], ["points.id"], name=op.f("fk_forecasts_point_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_forecasts")),
+    )
+    op.create_index("ix_forecasts_point_id", "forecasts", ["point_id", "start_s"], unique=False)
+    op.create_index(
+        "ix_forecasts_unscored",
+        "forecasts",
+        ["point_id", "start_s"],
+        unique=False,
+        sqlite_where=sa.text("scored = false"),
+        postgresql_where=sa.text("scored = false"),
+    )
+    op.create_table(
+        "holidays",
+        sa.Column("area", sa.String(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("name", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(["area"], ["areas.name"], name=op.f("fk_holidays_area")),
+        sa.PrimaryKeyConstraint("area", "day", name=op.f("pk_holidays")),
+    )
+    op.create_table(
+        "imported_hours",
+        sa.Column("point_id", sa.Integer(), nullable=False),
+        sa.Column("start_s", sa.BigInteger(), nullable=False),
+        sa.Column("volume_ml", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["point_id"], ["points.id"], name=op.f("fk_imported_hours_point_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("point_id", "start_s", name=op.f("pk_imported_hours")),
+    )
+    op.create_table(
+        "scores",
+        sa.Column("point_id", sa.Integer(), nullable=False),
+        sa.Column("day_s", sa.BigInteger(), nullable=False),
+        sa.Column("model_version", sa.BigInteger(), nullable=False),
+        sa.Column("forecasts", sa.Integer(), nullable=False),
+        sa.Column("hours", sa.Integer(), nullable=False),
+        sa.Column("hours_in_band", sa.Integer(), nullable=False),
+        sa.Column("actual_ml", sa.BigInteger(), nullable=False),
+        sa.Column("error_ml", sa.BigInteger(), nullable=False),
+        sa.Column("hours_with_use", sa.Integer(), nullable=False),
+        sa.Column("hourly_relative_error", sa.Double(), nullable=False),
+        sa.Column("whole_days", sa.Integer(), nullable=False),
+        sa.Column("daily_relative_error", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["point_id"], ["points.id"], name=op.f("fk_scores_point_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("point_id", "day_s", "model_version", name=op.f("pk_scores")),
+    )
+    op.create_table(
+        "weather",
+        sa.Column("area", sa.String(), nullable=False),
+        sa.Column("start_s", sa.BigInteger(), nullable=False),
+        sa.Column("temperature_c", sa.Double(), nullable=True),
+        sa.Column("rain_mm", sa.Double(), nullable=True),
+        sa.Column("humidity_percent", sa.Double(), nullable=True),
+        sa.Column("wind_km_per_h", sa.Double(), nullable=True),
+        sa.ForeignKeyConstraint(["area"], ["areas.name"], name=op.f("fk_weather_area")),
+        sa.PrimaryKeyConstraint("area", "start_s", name=op.f("pk_weather")),
+    )
+    op.create_table(
+        "zones",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.String(), nullable=False),
+        sa.Column("timezone", sa.String(), nullable=False),
+        sa.Column("area", sa.String(), nullable=False),
+        sa.Column("capacity_ml_per_h", sa.BigInteger(), nullable=True),
+        sa.Column("method", sa.String(), nullable=False),
+        sa.Column("schedule", sa.String(), nullable=False),
+        sa.Column("deadband_percent", sa.Double(), nullable=False),
+        sa.Column("stale_s", sa.BigInteger(), nullable=True),
+        sa.ForeignKeyConstraint(["area"], ["areas.name"], name=op.f("fk_zones_area")),
+        sa.ForeignKeyConstraint(
+            ["id"], ["points.id"], name=op.f("fk_zones_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_zones")),
+        sa.UniqueConstraint("name", name=op.f("uq_zones_name")),
+    )
+    op.create_table(
         "meters",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("device_id", sa.Integer(), nullable=False),
         sa.Column("name", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(["device_id"], ["devices.id"], name=op.f("fk_meters_device_id")),
         sa.ForeignKeyConstraint(
-            ["device_id"], ["devices.id"], name=op.f("fk_meters_device_id"), ondelete="CASCADE"
+            ["id"], ["points.id"], name=op.f("fk_meters_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_meters")),
         sa.UniqueConstraint("device_id", "name", name=op.f("uq_meters_device_id")),
@@ -55,30 +266,53 @@ def upgrade() -> None:
         "receipts",
         sa.Column("device_id", sa.Integer(), nullable=False),
         sa.Column("store", sa.BigInteger(), nullable=False),
-        sa.Column("sequence", sa.BigInteger(), nullable=False),
+        sa.Column("runs", sa.JSON(), nullable=False),
+        sa.Column("updated_s", sa.BigInteger(), nullable=False),
         sa.ForeignKeyConstraint(
             ["device_id"], ["devices.id"], name=op.f("fk_receipts_device_id"), ondelete="CASCADE"
         ),
-        sa.PrimaryKeyConstraint("device_id", "store", "sequence", name=op.f("pk_receipts")),
+        sa.PrimaryKeyConstraint("device_id", "store", name=op.f("pk_receipts")),
     )
     op.create_table(
-        "alerts",
-        sa.Column("meter_id", sa.Integer(), nullable=False),
-        sa.Column("kind", sa.String(), nullable=False),
-        sa.Column("opened_s", sa.BigInteger(), nullable=False),
-        sa.Column("resolved_s", sa.BigInteger(), nullable=True),
-        sa.Column("flow_ml_per_h", sa.BigInteger(), nullable=False),
+        "storage_levels",
+        sa.Column("zone_id", sa.Integer(), nullable=False),
+        sa.Column("time_s", sa.BigInteger(), nullable=False),
+        sa.Column("volume_ml", sa.BigInteger(), nullable=False),
         sa.ForeignKeyConstraint(
-            ["meter_id"], ["meters.id"], name=op.f("fk_alerts_meter_id"), ondelete="CASCADE"
+            ["zone_id"], ["zones.id"], name=op.f("fk_storage_levels_zone_id"), ondelete="CASCADE"
         ),
-        sa.PrimaryKeyConstraint("meter_id", "kind", "opened_s", name=op.f("pk_alerts")),
+        sa.PrimaryKeyConstraint("zone_id", "time_s", name=op.f("pk_storage_levels")),
     )
+    op.create_table(
+        "zone_hours",
+        sa.Column("zone_id", sa.Integer(), nullable=False),
+        sa.Column("start_s", sa.BigInteger(), nullable=False),
+        sa.Column("volume_ml", sa.BigInteger(), nullable=False),
+        sa.Column("quality", sa.Integer(), nullable=False),
+        sa.Column("silent", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["zone_id"], ["zones.id"], name=op.f("fk_zone_hours_zone_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("zone_id", "start_s", name=op.f("pk_zone_hours")),
+    )
+    op.create_table(
+        "deliveries",
+        sa.Column("meter_id", sa.Integer(), nullable=False),
+        sa.Column("subject", sa.String(), nullable=False),
+        sa.Column("due", sa.Boolean(), nullable=False),
+        sa.Column("sends", sa.Integer(), nullable=False),
+        sa.Column("again_s", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["meter_id"], ["meters.id"], name=op.f("fk_deliveries_meter_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("meter_id", "subject", name=op.f("pk_deliveries")),
+    )
+    op.create_index(op.f("ix_deliveries_due"), "deliveries", ["due"], unique=False)
     op.create_table(
         "deployments",
         sa.Column("meter_id", sa.Integer(), nullable=False),
         sa.Column("kind", sa.String(), nullable=False),
         sa.Column("model_id", sa.Integer(), nullable=False),
-        sa.Column("sent_s", sa.BigInteger(), nullable=True),
         sa.Column("running_version", sa.BigInteger(), nullable=True),
         sa.Column("refusal", sa.String(), nullable=True),
         sa.ForeignKeyConstraint(
@@ -87,9 +321,10 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["model_id"], ["models.id"], name=op.f("fk_deployments_model_id")),
         sa.PrimaryKeyConstraint("meter_id", "kind", name=op.f("pk_deployments")),
     )
+    op.create_index(op.f("ix_deployments_model_id"), "deployments", ["model_id"], unique=False)
     op.create_table(
         "events",
-        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
         sa.Column("meter_id", sa.Integer(), nullable=False),
         sa.Column("start_s", sa.BigInteger(), nullable=False),
         sa.Column("end_s", sa.BigInteger(), nullable=False),
@@ -97,23 +332,32 @@ def upgrade() -> None:
         sa.Column("end_use", sa.Integer(), nullable=False),
         sa.Column("confidence", sa.Integer(), nullable=False),
         sa.Column("features", sa.LargeBinary(), nullable=False),
+        sa.Column("corrected_use", sa.Integer(), nullable=True),
         sa.ForeignKeyConstraint(
             ["meter_id"], ["meters.id"], name=op.f("fk_events_meter_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_events")),
     )
-    with op.batch_alter_table("events", schema=None) as batch_op:
-        batch_op.create_index(batch_op.f("ix_events_meter_id"), ["meter_id"], unique=False)
-
+    op.create_index(
+        "ix_events_corrected",
+        "events",
+        ["meter_id"],
+        unique=False,
+        sqlite_where=sa.text("corrected_use IS NOT NULL"),
+        postgresql_where=sa.text("corrected_use IS NOT NULL"),
+    )
+    op.create_index("ix_events_meter_id", "events", ["meter_id", "end_s"], unique=False)
     op.create_table(
-        "forecasts",
+        "homes",
         sa.Column("meter_id", sa.Integer(), nullable=False),
-        sa.Column("start_s", sa.BigInteger(), nullable=False),
-        sa.Column("record", sa.LargeBinary(), nullable=False),
+        sa.Column("absent", sa.JSON(), nullable=True),
+        sa.Column("away_start_s", sa.BigInteger(), nullable=True),
+        sa.Column("away_end_s", sa.BigInteger(), nullable=True),
+        sa.Column("budget_ml", sa.BigInteger(), nullable=True),
         sa.ForeignKeyConstraint(
-            ["meter_id"], ["meters.id"], name=op.f("fk_forecasts_meter_id"), ondelete="CASCADE"
+            ["meter_id"], ["meters.id"], name=op.f("fk_homes_meter_id"), ondelete="CASCADE"
         ),
-        sa.PrimaryKeyConstraint("meter_id", "start_s", name=op.f("pk_forecasts")),
+        sa.PrimaryKeyConstraint("meter_id", name=op.f("pk_homes")),
     )
     op.create_table(
         "hours",
@@ -125,4 +369,32 @@ def upgrade() -> None:
             ["meter_id"], ["meters.id"], name=op.f("fk_hours_meter_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("meter_id", "start_s", name=op.f("pk_hours")),
+    )
+    op.create_table(
+        "members",
+        sa.Column("zone_id", sa.Integer(), nullable=False),
+        sa.Column("meter_id", sa.Integer(), nullable=False),
+        sa.Column("sign", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["meter_id"], ["meters.id"], name=op.f("fk_members_meter_id"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["zone_id"], ["zones.id"], name=op.f("fk_members_zone_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("zone_id", "meter_id", name=op.f("pk_members")),
+    )
+    op.create_index(op.f("ix_members_meter_id"), "members", ["meter_id"], unique=False)
+    op.create_table(
+        "meter_statuses",
+        sa.Column("meter_id", sa.Integer(), nullable=False),
+        sa.Column("read_s", sa.BigInteger(), nullable=True),
+        sa.Column("total_ml", sa.BigInteger(), nullable=True),
+        sa.Column("flow_ml_per_h", sa.BigInteger(), nullable=True),
+        sa.Column("quality", sa.Integer(), nullable=False),
+        sa.Column("forecast_version", sa.BigInteger(), nullable=False),
+        sa.Column("end_use_version", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["meter_id"], ["meters.id"], name=op.f("fk_meter_statuses_meter_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("meter_id", name=op.f("pk_meter_statuses")),
     )

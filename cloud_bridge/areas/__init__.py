@@ -1,0 +1,1 @@
+"""Areas: the weather and the holidays that their devices and zones share."""

@@ -1,0 +1,1 @@
+"""The history, forecasts and accuracy of a meter or a zone."""

@@ -1,0 +1,1 @@
+"""Work that runs once, on whichever bridge takes it first."""

@@ -1,0 +1,1 @@
+"""Zones: their members, their balance, their forecasts and their alarms."""
