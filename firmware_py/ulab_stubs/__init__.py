@@ -1,1 +1,1 @@
-"""A stand-in for ulab, so that stock MicroPython runs the core."""
+"""The part of ulab that the core may use: `subset` for mypy, `numpy` for stock MicroPython."""
