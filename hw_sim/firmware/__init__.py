@@ -1,0 +1,1 @@
+"""Building the board's firmware, and running it under the real MicroPython."""
