@@ -1,12 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
+ULAB := tests/firmware_py/ulab
 
 .PHONY: demo test lint models lock
 
 demo: .venv-demo/installed
 	@.venv-demo/bin/metercast demo $(ARGS)
 
-test: .venv/installed
+test: .venv/installed $(ULAB)/node_modules
 	$(BIN)/pytest -n 2 $(ARGS)
 
 lint: .venv/installed
@@ -23,6 +24,10 @@ lock: .venv/installed
 	$(BIN)/pip install --quiet uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev \
 		--no-header --no-annotate pyproject.toml -o requirements.lock
+
+# Real ulab runs under Node. Without npm its one test is skipped.
+$(ULAB)/node_modules:
+	-npm install --silent --no-package-lock --prefix $(@D)
 
 .venv/installed: EXTRA := dev
 .venv-demo/installed: EXTRA := all
