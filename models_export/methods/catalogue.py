@@ -5,14 +5,36 @@ from collections.abc import Callable
 from firmware_py.errors import InputError
 from firmware_py.model.bundle import Model
 from models_export.conditions import Conditions
+from models_export.methods.awwarf.base_seasonal import BaseSeasonal
+from models_export.methods.awwarf.day_ratio import DayRatio
+from models_export.methods.awwarf.last_four import LastFour
+from models_export.methods.awwarf.regression import Regression
+from models_export.methods.awwarf.rules import Rules
 from models_export.methods.hybrid import Hybrid
 from models_export.methods.method import Method
+from models_export.methods.odan_reis.dan2 import Dan2, HybridDan2
+from models_export.methods.odan_reis.fourier import Fourier
+from models_export.methods.odan_reis.mlp import HybridMlp, Mlp
 from models_export.methods.options import MethodOptions
 from models_export.methods.survalent.weighted_weeks import LastWeek, WeightedWeeks
 
 DEFAULT = "hybrid"
 _PUBLISHED: dict[str, Callable[[Conditions, MethodOptions], Method]] = {
-    method.name: method for method in (LastWeek, WeightedWeeks)
+    method.name: method
+    for method in (
+        LastWeek,
+        WeightedWeeks,
+        Fourier,
+        Mlp,
+        Dan2,
+        HybridMlp,
+        HybridDan2,
+        DayRatio,
+        LastFour,
+        Regression,
+        BaseSeasonal,
+        Rules,
+    )
 }
 METHODS = (DEFAULT, *_PUBLISHED)
 

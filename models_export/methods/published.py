@@ -45,22 +45,27 @@ class PublishedMethod(ABC, Generic[Learned]):
 
     def fit(self, history: Sequence[Series]) -> None:
         # Learning waits for a series' first forecast, so that a short one fails alone.
-        self._history = {series.name: on_wall_clock(series, self.zone) for series in history}
+        self._history = {series.name: self.on_wall_clock(series) for series in history}
         self._learned: dict[tuple[str, int], Learned] = {}
         self._trials: dict[str, dict[tuple[int, int], Floats]] = {}
 
     def forecast(self, past: Series, hours: int) -> Outlook:
         targets = wall_hours(self.zone, past.end_s, hours)
-        first = int(targets.min())
-        span = int(targets.max()) + 1 - first
+        known = self.on_wall_clock(past)
+        span = int(targets.max()) + 1 - known.end
         for quantity in self.weather_needed:
-            self.almanac.require(quantity, first, span, self.name)
-        known = on_wall_clock(past, self.zone).before(first)
+            self.almanac.require(quantity, known.end, span, self.name)
         self.require_days(known)
         expected = self._expect(self.learned(known), known, span)
         low, high = expected + error_deciles(self._recent_errors(known, expected), known)
         rows = np.array([expected, np.clip(low, 0, expected), np.maximum(high, expected)])
-        return Outlook(past.end_s, *rows[:, targets - first].tolist())
+        return Outlook(past.end_s, *rows[:, targets - known.end].tolist())
+
+    def on_wall_clock(self, past: Series) -> Hours:
+        """It ends where the forecast begins, even if the clocks change just then."""
+        return on_wall_clock(past, self.zone).before(
+            int(wall_hours(self.zone, past.end_s, 3).min())
+        )
 
     def learned(self, past: Hours, days_held_out: int = 0) -> Learned:
         """The parameters from what `fit` was given of this series."""

@@ -1,0 +1,1 @@
+"""The methods of AwwaRF's report on short-term water consumption forecasting."""

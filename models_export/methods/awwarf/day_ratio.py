@@ -1,0 +1,19 @@
+"""`day-ratio`: the six-week model of Toronto and WSSC (AwwaRF, chapter 5, "Regression Model")."""
+
+import numpy as np
+
+from models_export.methods.awwarf.daybook import DailyMethod, Daybook
+from models_export.methods.published import RollingMethod
+from models_export.series import Floats, Integers
+
+
+class DayRatio(RollingMethod, DailyMethod[None]):
+    """The last known day, times the average of the wanted weekday over that of its own."""
+
+    name = "day-ratio"
+
+    def predict_days(self, learned: None, book: Daybook, days: Integers) -> Floats:
+        averages, last = book.weekday_means(), book.known[-1]
+        usual = averages[book.weekdays[last]]
+        ratio = book.means[last] / usual if usual > 0 else 1
+        return np.asarray(ratio * averages[self.almanac.weekdays(days)])

@@ -1,0 +1,1 @@
+"""The methods of Odan and Reis: a Fourier series, two nets, and their hybrids."""
