@@ -10,33 +10,28 @@ from models_export.methods.awwarf.day_ratio import DayRatio
 from models_export.methods.awwarf.last_four import LastFour
 from models_export.methods.awwarf.regression import Regression
 from models_export.methods.awwarf.rules import Rules
+from models_export.methods.ensemble import Ensemble
 from models_export.methods.hybrid import Hybrid
 from models_export.methods.method import Method
 from models_export.methods.odan_reis.dan2 import Dan2, HybridDan2
 from models_export.methods.odan_reis.fourier import Fourier
 from models_export.methods.odan_reis.mlp import HybridMlp, Mlp
-from models_export.methods.options import MethodOptions
+from models_export.methods.options import MethodOptions, parse_weights
+from models_export.methods.pattern import Pattern
+from models_export.methods.survalent.similar_day import SimilarDay
 from models_export.methods.survalent.weighted_weeks import LastWeek, WeightedWeeks
 
-DEFAULT = "hybrid"
+DEFAULT, _ENSEMBLE = "hybrid", "ensemble"
 _PUBLISHED: dict[str, Callable[[Conditions, MethodOptions], Method]] = {
     method.name: method
     for method in (
-        LastWeek,
-        WeightedWeeks,
-        Fourier,
-        Mlp,
-        Dan2,
-        HybridMlp,
-        HybridDan2,
-        DayRatio,
-        LastFour,
-        Regression,
-        BaseSeasonal,
-        Rules,
+        *(LastWeek, WeightedWeeks, SimilarDay),
+        *(Fourier, Mlp, Dan2, HybridMlp, HybridDan2),
+        Pattern,
+        *(DayRatio, LastFour, Regression, BaseSeasonal, Rules),
     )
 }
-METHODS = (DEFAULT, *_PUBLISHED)
+METHODS = (DEFAULT, *_PUBLISHED, _ENSEMBLE)
 
 
 def make_method(
@@ -46,8 +41,13 @@ def make_method(
     options: MethodOptions | None = None,
 ) -> Method:
     """`model` is for the hybrid method, which otherwise trains its own."""
-    if name not in METHODS:
-        raise InputError(f"there is no method {name!r}. Choose from: {', '.join(METHODS)}.")
+    options = options or MethodOptions()
     if name == DEFAULT:
         return Hybrid(conditions, model)
-    return _PUBLISHED[name](conditions, options or MethodOptions())
+    if name == _ENSEMBLE:
+        weights = parse_weights("--members", options.members, (DEFAULT, *_PUBLISHED))
+        members = {each: make_method(each, conditions, model, options) for each in weights}
+        return Ensemble(members, list(weights.values()), options.fit_weights)
+    if name not in _PUBLISHED:
+        raise InputError(f"there is no method {name!r}. Choose from: {', '.join(METHODS)}.")
+    return _PUBLISHED[name](conditions, options)

@@ -6,12 +6,11 @@ from itertools import product
 import numpy as np
 
 from models_export.conditions import RAIN
-from models_export.methods.awwarf.daybook import WET_MM, DayToDayMethod
+from models_export.methods.awwarf.daily_method import WET_MM, DayToDayMethod
+from models_export.methods.daybook import YEAR_DAYS
 from models_export.methods.wall_clock import Hours
 from models_export.series import Floats, Integers
 
-_YEAR_DAYS = 365.2425
-_SPAN_DAYS = 330
 # In less than two years a trend cannot be told from the season.
 _SPAN_FOR_TREND_DAYS = 730
 _PEAK_DAYS, _HALF_WIDTHS_DAYS = range(0, 365, 7), range(45, 181, 15)
@@ -35,7 +34,7 @@ class Seasons:
 
     def curve(self, days: Integers | int) -> Floats:
         """The main lobe of the sinc function: 1 at the year's peak, and 0 in winter."""
-        from_peak = (days - self.peak_day + _YEAR_DAYS / 2) % _YEAR_DAYS - _YEAR_DAYS / 2
+        from_peak = (days - self.peak_day + YEAR_DAYS / 2) % YEAR_DAYS - YEAR_DAYS / 2
         return np.asarray(np.sinc(np.clip(from_peak / self.half_width_days, -1, 1)))
 
 
@@ -48,7 +47,7 @@ class BaseSeasonal(DayToDayMethod[Seasons]):
 
     def learn(self, history: Hours) -> Seasons:
         book = self.daybook(history)
-        if np.ptp(book.known) < _SPAN_DAYS:
+        if not book.spans_a_year:
             raise self.lack(history, "a year of history, to find its seasons")
         levels = book.levels(weeks=len(book.days))
         wet = self.almanac.rain_mm(book.first_day, len(book.days)) >= WET_MM

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from models_export.methods.awwarf.daybook import DailyMethod, Daybook
+from models_export.methods.awwarf.daily_method import DailyMethod
+from models_export.methods.daybook import Daybook
 from models_export.methods.published import RollingMethod
 from models_export.series import Floats, Integers
 

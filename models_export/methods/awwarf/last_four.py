@@ -3,7 +3,8 @@
 import numpy as np
 
 from models_export.conditions import TEMPERATURE
-from models_export.methods.awwarf.daybook import DailyMethod, Daybook
+from models_export.methods.awwarf.daily_method import DailyMethod
+from models_export.methods.daybook import Daybook
 from models_export.methods.wall_clock import Hours, known_mean
 from models_export.series import Floats, Integers
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from models_export.conditions import TEMPERATURE
-from models_export.methods.awwarf.daybook import Daybook, DayToDayMethod
+from models_export.methods.awwarf.daily_method import DayToDayMethod
+from models_export.methods.daybook import Daybook
 from models_export.methods.wall_clock import Hours
 from models_export.series import Floats, Integers
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models_export.conditions import RAIN, TEMPERATURE
-from models_export.methods.awwarf.daybook import WET_MM, DayToDayMethod
+from models_export.methods.awwarf.daily_method import WET_MM, DayToDayMethod
 from models_export.methods.wall_clock import Hours
 from models_export.series import Floats
 

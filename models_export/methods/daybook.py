@@ -1,18 +1,14 @@
-"""Daily consumption, and the standard hourly profiles that spread it (AwwaRF, chapters 2 and 5)."""
-
-from abc import abstractmethod
+"""A series by whole days: their consumption, their weekdays and their hourly profiles."""
 
 import numpy as np
 
 from models_export.methods.almanac import Almanac
-from models_export.methods.published import Learned, PublishedMethod
 from models_export.methods.wall_clock import Hours, known_mean
 from models_export.series import Floats, Integers
 
 STANDARD_WEEKS = 6
-WET_MM = 1.0  # The usual definition of a day with rain.
-_RECENT_DAYS = 371
-_FEWEST_HOURS = 16
+FEWEST_HOURS = 16
+YEAR_DAYS = 365.2425
 
 
 class Daybook:
@@ -29,6 +25,11 @@ class Daybook:
         self.weekdays = almanac.weekdays(self.days)
         self.means = daily_means(self.hours)
         self.known = np.flatnonzero(np.isfinite(self.means))
+
+    @property
+    def spans_a_year(self) -> bool:
+        """Whether it has seen every season, give or take a month."""
+        return len(self.known) >= 180 and np.ptp(self.known) >= 330
 
     def like(self, weekday: int, count: int) -> Integers:
         """The last known days of that weekday; failing any, the last known days."""
@@ -56,50 +57,6 @@ class Daybook:
         return self.means / self.weekday_factors(weeks)[self.weekdays]
 
 
-class DailyMethod(PublishedMethod[Learned]):
-    """Forecasts whole days, and spreads each by the profile of its weekday."""
-
-    profile_weeks = STANDARD_WEEKS
-
-    @abstractmethod
-    def predict_days(self, learned: Learned, book: Daybook, days: Integers) -> Floats:
-        """The consumption of `days`, which run on from `book.today`."""
-
-    def predict(self, learned: Learned, past: Hours, hours: int) -> Floats:
-        book = self.daybook(past, _RECENT_DAYS)
-        days = np.arange(book.today, (past.end + hours - 1) // 24 + 1)
-        weekdays = self.almanac.weekdays(days)
-        profiles = [book.profile(book.like(weekday, self.profile_weeks)) for weekday in weekdays]
-        spread = self.predict_days(learned, book, days)[:, None] * profiles
-        return spread.ravel()[past.end % 24 :][:hours]
-
-    def daybook(self, past: Hours, count: int | None = None) -> Daybook:
-        book = Daybook(past, self.almanac, count)
-        if not len(book.known):
-            raise self.lack(past, f"a recent day with {_FEWEST_HOURS} hours of readings")
-        return book
-
-
-class DayToDayMethod(DailyMethod[Learned]):
-    """Steps from the last known day to the next, by the weather, and so on to the horizon.
-
-    These models know no weekdays. They run on consumption without its weekly cycle, so that
-    Monday is not forecast to be like Sunday.
-    """
-
-    @abstractmethod
-    def step(self, learned: Learned, level: float, day: int) -> float:
-        """The level of `day`, from that of the day before. NaN for lack of weather."""
-
-    def predict_days(self, learned: Learned, book: Daybook, days: Integers) -> Floats:
-        last = book.known[-1]
-        levels = [float(book.levels()[last])]
-        for day in range(book.days[last] + 1, days[-1] + 1):
-            level = self.step(learned, levels[-1], day)
-            levels.append(levels[-1] if np.isnan(level) else max(level, 0))
-        return np.array(levels[-len(days) :]) * book.weekday_factors()[self.almanac.weekdays(days)]
-
-
 def daily_means(hours: Floats) -> Floats:
     """A day that lacks a few hours is scaled up by the share that those hours usually take."""
     means: Floats = hours.mean(axis=1)
@@ -107,6 +64,6 @@ def daily_means(hours: Floats) -> Floats:
     known = np.isfinite(hours[gappy])
     usual = np.nan_to_num(known_mean(hours))
     shares = known @ usual
-    usable = (known.sum(axis=1) >= _FEWEST_HOURS) & (shares > 0)
+    usable = (known.sum(axis=1) >= FEWEST_HOURS) & (shares > 0)
     means[gappy[usable]] = np.nansum(hours[gappy[usable]], axis=1) / shares[usable] * usual.mean()
     return means
