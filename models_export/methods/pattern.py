@@ -1,7 +1,7 @@
 """`pattern`: seasons, weekdays and hours, with a short memory (Lam, after Alvisi et al.).
 
-    day  = annual harmonics + Δ(month, weekday) + δ      δ_i = φ·δ_(i−1) + ε
-    hour = day + Δ(month, weekday, hour) + ξ             ξ_t = ψ1·ξ_(t−1) + ψ2·ξ_(t−24) + c0 + ε
+day  = annual harmonics + Δ(month, weekday) + δ      δ_i = φ·δ_(i−1) + ε
+hour = day + Δ(month, weekday, hour) + ξ             ξ_t = ψ1·ξ_(t−1) + ψ2·ξ_(t−24) + c0 + ε
 """
 
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _MOST_HARMONICS = 30
 _SIGNIFICANCE = 0.05
 _FEWEST_IN_CELL = 3
 _MOST_MEMORY = 0.99
-_RECENT_DAYS = 60
+_RECENT_DAYS, _TREND_DAYS = 120, 14
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,8 @@ class Pattern(PublishedMethod[DemandModel]):
         weekdays, measured = self.almanac.weekdays(days), past.days(days[0], len(days))
         means = np.where(days < past.end // 24, daily_means(measured), np.nan)
         usual = learned.cycles.daily(days, weekdays)
+        # The model is free of trend. The trend so far is what recent weeks lie above it.
+        usual += np.nan_to_num(known_mean((means - usual)[np.isfinite(means)][-_TREND_DAYS:]))
         means = usual + learned.daily.continued(means - usual)
         pattern = means[:, None] + learned.cycles.hourly(days, weekdays)
         expected = pattern.ravel() + learned.hourly.continued((measured - pattern).ravel())
@@ -111,7 +113,8 @@ def fit_memory(values: Floats, lags: list[int], with_constant: bool) -> Memory:
     y, x = (table - mean)[:, 0], (table - mean)[:, 1:]
     weights = stable(np.linalg.lstsq(x, y)[0])
     sigma = float(np.sqrt(np.square(y - x @ weights).mean()))
-    return Memory(dict(zip(lags, weights.tolist(), strict=True)), mean[0] - mean[1:] @ weights, sigma)
+    constant = float(mean[0] - mean[1:] @ weights)
+    return Memory(dict(zip(lags, weights.tolist(), strict=True)), constant, sigma)
 
 
 def stable(weights: Floats) -> Floats:
@@ -119,27 +122,19 @@ def stable(weights: Floats) -> Floats:
 
 
 def _fit_harmonics(days: Integers, means: Floats, most: int) -> Floats:
-    """The fewest harmonics beyond which an analysis of variance finds nothing more.
-
-    The F test needs independent errors, so it is made on what yesterday does not explain.
-    """
+    """The analysis of variance: harmonics are taken in turn, until two in a row fail the F test."""
     known = np.isfinite(means)
-    pairs = known[1:] & known[:-1]
-    most = min(most, int(pairs.sum()) // 8)
-    waves = _waves(days, most)
-    for count in range(most + 1):
-        fewer = waves[:, : 2 * count + 1]
-        harmonics: Floats = np.linalg.lstsq(fewer[known], means[known])[0]
-        if count == most:
-            break
-        phi = fit_memory(means - fewer @ harmonics, [1], False).weights[1]
-        y, x = ((each[1:] - phi * each[:-1])[pairs] for each in (means, waves))
-        with_fewer, with_all = _squared_error(x[:, : 2 * count + 1], y), _squared_error(x, y)
-        added, left = 2 * (most - count), len(y) - x.shape[1]
-        F = (with_fewer - with_all) / added / (with_all / left + 1e-12 * np.square(y).mean() + 1e-300)
-        if fdtrc(added, left, max(F, 0)) > _SIGNIFICANCE:
-            break
-    return harmonics
+    waves, y = _waves(days[known], most), means[known]
+    # Along orthogonal axes, a harmonic's sum of squares is what it adds to those before it.
+    along = np.linalg.qr(waves)[0].T @ y
+    explained = np.square(along[1:]).reshape(-1, 2).sum(axis=1)
+    freedom = len(y) - len(along)
+    unexplained = max(y @ y - along @ along, 1e-12 * (y @ y), 1e-300)
+    significant = fdtrc(2, freedom, explained / 2 / (unexplained / freedom)) < _SIGNIFICANCE
+    count = 0
+    while significant[count : count + 2].any():
+        count += 1
+    return np.asarray(np.linalg.lstsq(waves[:, : 2 * count + 1], y)[0])
 
 
 def _most_harmonics(book: Daybook) -> int:
@@ -147,7 +142,9 @@ def _most_harmonics(book: Daybook) -> int:
     if not book.spans_a_year:
         return 0
     seen = np.sort(book.days[book.known] % YEAR_DAYS)
-    return min(_MOST_HARMONICS, int(YEAR_DAYS / 2 / np.diff(seen, append=seen[0] + YEAR_DAYS).max()))
+    return min(
+        _MOST_HARMONICS, int(YEAR_DAYS / 2 / np.diff(seen, append=seen[0] + YEAR_DAYS).max())
+    )
 
 
 def _trend(book: Daybook) -> Floats:
@@ -167,10 +164,6 @@ def _cell_means(book: Daybook, values: Floats) -> Floats:
         reach = np.sort(distance)[: min(_FEWEST_IN_CELL, max((weekdays == weekday).sum(), 1))][-1]
         cells[month, weekday] = known_mean(values[book.known[distance <= reach]])
     return np.nan_to_num(cells)
-
-
-def _squared_error(x: Floats, y: Floats) -> float:
-    return float(np.square(y - x @ np.linalg.lstsq(x, y)[0]).sum())
 
 
 def _waves(days: Integers, count: int) -> Floats:

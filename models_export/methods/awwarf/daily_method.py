@@ -6,7 +6,7 @@ import numpy as np
 
 from models_export.methods.daybook import FEWEST_HOURS, STANDARD_WEEKS, Daybook
 from models_export.methods.published import Learned, PublishedMethod
-from models_export.methods.wall_clock import Hours, known_mean
+from models_export.methods.wall_clock import Hours
 from models_export.series import Floats, Integers
 
 WET_MM = 1.0  # The usual definition of a day with rain.
@@ -55,5 +55,3 @@ class DayToDayMethod(DailyMethod[Learned]):
             level = self.step(learned, levels[-1], day)
             levels.append(levels[-1] if np.isnan(level) else max(level, 0))
         return np.array(levels[-len(days) :]) * book.weekday_factors()[self.almanac.weekdays(days)]
-
-

@@ -97,7 +97,9 @@ class SimilarDay(PublishedMethod[Corrections]):
 
         def windows(values: Hours) -> Floats:
             """A row around this time of each day. The last is the present."""
-            run = values.run(past.end - 24 * days_back[0] - behind, 24 * len(growth) - 24 + behind + hours)
+            run = values.run(
+                past.end - 24 * days_back[0] - behind, 24 * len(growth) - 24 + behind + hours
+            )
             return sliding_window_view(run, behind + hours)[::24]
 
         load = windows(past) * growth[:, None]
