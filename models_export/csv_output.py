@@ -1,9 +1,12 @@
 """Results as CSV."""
 
+import io
 import sys
 from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from datetime import datetime
 from pathlib import Path
+from typing import TextIO
 from zoneinfo import ZoneInfo
 
 import pandas as pd
@@ -18,8 +21,28 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
 
 
-def write_csv(rows: pd.DataFrame, out: Path | None) -> None:
-    texts = {str(n): rows[n].map(as_text) for n in rows if pd.api.types.is_string_dtype(rows[n])}
-    rows.assign(**texts).to_csv(
-        out or sys.stdout, index=False, float_format="%.8g", lineterminator="\n"
-    )
+def write_csv(
+    rows: pd.DataFrame | Iterable[pd.DataFrame], out: Path | None, digits: int = 8
+) -> None:
+    """Several tables with the same columns are written as one, without holding them all."""
+    with _opened(out) as file:
+        for number, table in enumerate([rows] if isinstance(rows, pd.DataFrame) else rows):
+            is_text = pd.api.types.is_string_dtype
+            texts = {str(name): table[name].map(as_text) for name in table if is_text(table[name])}
+            table.assign(**texts).to_csv(
+                file,
+                header=not number,
+                index=False,
+                float_format=f"%.{digits}g",
+                lineterminator="\n",
+            )
+
+
+def _opened(out: Path | None) -> AbstractContextManager[TextIO]:
+    if out and str(out) != "-":
+        return out.open("w", encoding="utf-8", newline="")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(
+            encoding="utf-8"
+        )  # A name may be in any script, whatever the locale.
+    return nullcontext(sys.stdout)

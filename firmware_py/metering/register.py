@@ -26,7 +26,8 @@ class Register:
     steps of `resolution_ml`, so two close readings can differ by that much more than the flow.
 
     After each `step`, `quality` says whether its use may be learned from, and `fault` is one of
-    the codes above, or 0. `reverse_ml` counts all water that ran backwards.
+    the codes above, or 0. `total_ml` is the last trusted reading, `booked_ml` all use so far, and
+    `reverse_ml` all water that ran backwards.
     """
 
     def __init__(
@@ -36,7 +37,7 @@ class Register:
         self._modulus_ml, self._resolution_ml = modulus_ml, resolution_ml
         self.quality, self.fault = MEASURED, 0
         self.time_s: int | None = None  # Of the last reading that was trusted.
-        self._total_ml = self._still_s = 0
+        self.total_ml = self.booked_ml = self._still_s = 0
         self.reverse_ml = self._owed_ml = 0  # What is owed ran back and has not yet returned.
         self._used_ml = self._used_s = 0  # Their ratio is the mean flow of the last weeks.
         self._shift_ml = self._shift_s = 0  # The way back to the last level, and when it was left.
@@ -56,11 +57,11 @@ class Register:
             self._replayed_s += max(0, time_s - heard_s)
             self.fault = CLOCK
             return None
-        if self._total_ml and not total_ml:
+        if self.total_ml and not total_ml:
             self.fault = FALSE_ZERO  # A new meter loses nothing by this: it has not yet moved.
             return None
         elapsed_s = time_s - self.time_s + self._replayed_s
-        step_ml = self._signed(total_ml - self._total_ml)
+        step_ml = self._signed(total_ml - self.total_ml)
         if self._shift_ml and self._is_back(time_s, step_ml):
             step_ml, self._shift_ml = self._signed(step_ml - self._shift_ml), 0
             self.quality, self.fault = SUSPECT, OLD_LEVEL
@@ -103,7 +104,7 @@ class Register:
         if step_ml < 0:
             self.reverse_ml -= step_ml
             self.fault = REVERSE
-        elif total_ml < self._total_ml and not self.fault:
+        elif total_ml < self.total_ml and not self.fault:
             self.fault = WRAP
         # Water that ran back passes the meter again, and must not be booked again.
         used_ml = max(0, step_ml - self._owed_ml)
@@ -116,6 +117,7 @@ class Register:
         ):
             self.quality = SUSPECT
         self._still_s = 0 if step_ml else self._still_s + elapsed_s
+        self.booked_ml += used_ml
         self._used_ml += used_ml
         self._used_s += elapsed_s
         if self._used_s > 28 * DAY_S:
@@ -130,7 +132,7 @@ class Register:
         agrees = -self._resolution_ml <= since_ml <= self._limit_ml(time_s - self._stray_s)
         if not (self._strays and agrees):
             self._strays, self._first_stray_s = 0, time_s
-            rose = 0 < self._total_ml < total_ml
+            rose = 0 < self.total_ml < total_ml
             self._could_be_water = rose and 0 < step_ml <= self._limit_ml(elapsed_s)
         self._strays += 1
         self._stray_s, self._stray_ml, self.fault = time_s, total_ml, STRAY
@@ -146,7 +148,7 @@ class Register:
         return None
 
     def _anchor(self, time_s: int, total_ml: int) -> None:
-        self.time_s, self._total_ml = time_s, total_ml
+        self.time_s, self.total_ml = time_s, total_ml
         self._strays = self._replayed_s = 0
 
     def state(self) -> list[Any]:
@@ -159,7 +161,8 @@ class Register:
 
 _STATE = (
     "time_s",
-    "_total_ml",
+    "total_ml",
+    "booked_ml",
     "_still_s",
     "reverse_ml",
     "_owed_ml",
