@@ -10,6 +10,8 @@ from firmware_py.wire.fields import MAX_TIME_S
 
 MAX_ML_PER_H = 10**13  # Ten million m³, more than any city takes. Sums of it stay within 64 bits.
 MAX_SPAN_DAYS = 366
+# A drift in accuracy starts a job under all but the last.
+SCHEDULES = ("hourly", "daily", "drift", "manual")
 
 _timezones = cache(available_timezones)
 

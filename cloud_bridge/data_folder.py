@@ -1,18 +1,63 @@
 """What a bridge keeps on disk."""
 
+from functools import lru_cache
 from pathlib import Path
 
 from cloud_bridge.database.connection import Database
+from cloud_bridge.fleet.enrolment import Enrolment
+from cloud_bridge.fleet.rollout import sign_again
+from cloud_bridge.operations import audit
 from cloud_bridge.settings import load_settings
+from firmware_py.errors import InputError
 from models_export.export.signing import SigningKey
+
+DATABASE_FILE, KEY_FILE, SPARE_KEY_FILE = "bridge.db", "signing-key.pem", "spare-key.pem"
+LOOPBACK, MQTT_PORT = "127.0.0.1", 1883
 
 
 class DataFolder:
     def __init__(self, path: Path) -> None:
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path} is a file. --data names a folder.")
         path.mkdir(mode=0o700, parents=True, exist_ok=True)
-        self.settings = load_settings(path)
-        self.database = Database(self.settings.database or path / "bridge.db")
-        self.key = SigningKey.open(path / "signing-key.pem")
+        self.path, self.settings = path, load_settings(path)
+        self.database = Database(self.settings.database or path / DATABASE_FILE)
+
+    @property
+    def key(self) -> SigningKey:
+        """The key that signs now, even if another process has just rotated it."""
+        return _open_key(self.path / KEY_FILE)
+
+    @property
+    def model_keys(self) -> list[str]:
+        """Devices trust the spare key from the start, so that a rotation needs no visit."""
+        return [self.key.public, _open_key(self.path / SPARE_KEY_FILE).public]
+
+    def rotate_key(self, actor: str) -> None:
+        """The spare key takes over, the old one is destroyed, and a new spare is made."""
+        spare = _open_key(self.path / SPARE_KEY_FILE)
+        with self.database.write() as session:
+            sign_again(session, spare)
+            audit.record(session, actor, "rotated the signing key", "", f"to {spare.public[:16]}…")
+        (self.path / SPARE_KEY_FILE).replace(self.path / KEY_FILE)
+        _open_key(self.path / SPARE_KEY_FILE)
+
+    def enrolment(self, embedded_port: int = MQTT_PORT) -> Enrolment:
+        broker = self.settings.broker
+        if broker is None:
+            return Enrolment(LOOPBACK, embedded_port, False, self.model_keys)
+        port = broker.device_port or broker.port
+        return Enrolment(broker.host, port, bool(broker.ca_file), self.model_keys)
 
     def close(self) -> None:
         self.database.close()
+
+
+def _open_key(path: Path) -> SigningKey:
+    return _read_key(path, path.read_bytes()) if path.exists() else SigningKey.open(path)
+
+
+@lru_cache(maxsize=8)
+def _read_key(path: Path, _: bytes) -> SigningKey:
+    """Checking an RSA key is slow, so it is done again only when the file has changed."""
+    return SigningKey.open(path)

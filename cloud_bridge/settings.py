@@ -23,6 +23,7 @@ class BrokerSettings(_Table):
 
     host: Annotated[str, Field(min_length=1)]
     port: Annotated[int, Field(ge=1, le=65535)]
+    device_port: Annotated[int, Field(ge=1, le=65535)] | None = None  # If devices use another.
     user: str = BRIDGE_USER
     password: str = ""
     ca_file: str | None = None

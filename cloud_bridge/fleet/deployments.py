@@ -17,9 +17,13 @@ def deploy(session: Session, model: ModelRow, meters: Iterable[Meter]) -> None:
 
 
 def deploy_to(session: Session, model: ModelRow, meters: Select[int]) -> None:
-    """Meters that were already given this model are left alone."""
+    """Meters that were given this model or a later one, which they would keep, are left alone."""
     session.flush()
-    given = exists().where(Deployment.meter_id == Meter.id, Deployment.model_id == model.id)
+    given = exists().where(
+        Deployment.meter_id == Meter.id,
+        Deployment.kind == model.kind,
+        Deployment.model_id >= model.id,
+    )
     others = meters.where(~given)
     owe(session, model.kind, others)
     rows = others.add_columns(literal(model.kind), literal(model.id)).where(true())

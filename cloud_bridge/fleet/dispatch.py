@@ -56,7 +56,8 @@ def due_commands(session: Session, now_s: int) -> list[Outgoing]:
         if command and meter.device.password_hash:
             payload = encode_command(meter.name, command)
             outgoing.append(Outgoing(meter.device.name, subject, payload))
-        if not command or (subject == HISTORY and delivery.sends >= _HISTORY_SENDS):
+        spent = subject == HISTORY and delivery.sends >= _HISTORY_SENDS
+        if spent or (not command and subject != WEATHER):  # Stored weather may yet come into view.
             session.delete(delivery)
     return outgoing
 
@@ -108,7 +109,9 @@ def _history(session: Session, meter: Meter) -> HistoryUpdate | None:
         return None
     hours = MAX_HISTORY_H if meter.device.runs_onnx else _BOARD_HISTORY_H
     series = history.litres(session, meter, extent[1] - hours * HOUR_S, extent[1])
-    return series and HistoryUpdate(series.start_s, _whole((series.values * 1000).tolist()))
+    if series is None:
+        return None
+    return HistoryUpdate(series.start_s, _whole((series.values * 1000).tolist()))
 
 
 def _home(session: Session, meter: Meter) -> Home:

@@ -4,7 +4,7 @@ import logging
 import time
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sqlalchemy import delete, func, select, update
 from sqlalchemy.exc import InterfaceError, OperationalError
@@ -100,7 +100,8 @@ class _Intake:
             if device is None:
                 raise MessageError("the device is not enrolled, or is revoked")
             if message.channel == HEALTH:
-                return self._take_health(device, message)
+                self._take_health(device, message)
+                return None
             return self._take_batch(device, message)
         except InputError as error:
             self.rejects.append((message, str(error)))
@@ -121,7 +122,7 @@ class _Intake:
             deliveries.note_heard(session, self._heard, now_s)
         _set_aside(session, self.rejects)
 
-    def _take_health(self, device: Device, message: Message) -> Any:
+    def _take_health(self, device: Device, message: Message) -> None:
         report = decode_health(message.payload)
         if report is None:
             device.online = False

@@ -14,6 +14,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from cloud_bridge import metrics
+from cloud_bridge.credentials import digest
 from cloud_bridge.database.connection import Database
 from cloud_bridge.fleet.dispatch import due_commands
 from cloud_bridge.mqtt.ingest import Message, ingest_all
@@ -65,7 +66,9 @@ class BridgeLink:
         if reason.is_failure:
             log.error("the broker refused %s: %s", self._broker.user, reason)
             return
-        share = "$share/metercast/" if self._broker.shared else ""
+        # Mosquitto lets any client join a share and then drops that client's part, so the name
+        # is one that devices cannot know.
+        share = f"$share/{digest(self._broker.password)[:24]}/" if self._broker.shared else ""
         client.subscribe([(share + topic("+", channel), 0) for channel in (RECORDS, HEALTH)])
 
     def _on_connect_fail(self, *_: Any) -> None:

@@ -6,6 +6,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from cloud_bridge.database.tables.base import Base, Big, BigId, Point, PointId, TextKey
 
 QUEUED, RUNNING, DONE, FAILED = "queued", "running", "done", "failed"
+SKIPPED = "skipped"  # There is not enough history yet.
 
 
 class AlertRow(Base):
