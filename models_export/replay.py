@@ -10,33 +10,41 @@ from models_export.conditions import RAIN, TEMPERATURE, Conditions
 from models_export.series import Series
 
 _CALENDAR_S = 40 * 366 * DAY_S
+_TRIALS_S = 56 * DAY_S
 
 
 class Replay:
-    def __init__(self, start_s: int, conditions: Conditions, model: Model | None) -> None:
-        self.forecaster = Forecaster(conditions.calendar(start_s, start_s + _CALENDAR_S), model)
+    """`settings` are the filter's, for a replay without a model."""
+
+    def __init__(
+        self,
+        start_s: int,
+        conditions: Conditions,
+        model: Model | None,
+        settings: dict[str, float] | None = None,
+    ) -> None:
+        calendar = conditions.calendar(start_s, start_s + _CALENDAR_S)
+        self.forecaster = Forecaster(calendar, model, settings)
         self.forecaster.set_weather(_weather(conditions))
         self.until_s = start_s
 
     def catch_up(self, past: Series) -> None:
-        """Learn the hours of `past` that are new."""
-        new = past.values[(self.until_s - past.start_s) // HOUR_S :].tolist()
-        for value in new:
-            if not math.isnan(value):
-                self.forecaster.learn(self.until_s, value)
+        """Learn the hours of `past` that are new.
+
+        Of a long stretch only the last weeks are put on trial, as on a node that was warmed.
+        """
+        forecaster, trials_from_s = self.forecaster, past.end_s - _TRIALS_S
+        for value in past.values[(self.until_s - past.start_s) // HOUR_S :].tolist():
+            if math.isfinite(value):
+                learner = forecaster if self.until_s >= trials_from_s else forecaster.memory
+                learner.learn(self.until_s, value)
             self.until_s += HOUR_S
 
 
 def _weather(conditions: Conditions) -> Weather:
-    if not conditions.weather:
+    known = [conditions.weather.get(quantity) for quantity in (TEMPERATURE, RAIN)]
+    if not any(known):
         return Weather()
-    start_s = min(series.start_s for series in conditions.weather.values())
-    hours = (max(series.end_s for series in conditions.weather.values()) - start_s) // HOUR_S
-
-    def values(quantity: str) -> list[float | None]:
-        if quantity not in conditions.weather:
-            return []
-        window = conditions.weather[quantity].window(start_s, hours).tolist()
-        return [None if math.isnan(value) else value for value in window]
-
-    return Weather(start_s, values(TEMPERATURE), values(RAIN))
+    start_s = min(series.start_s for series in known if series)
+    hours = (max(series.end_s for series in known if series) - start_s) // HOUR_S
+    return Weather(start_s, *(s.window(start_s, hours).tolist() if s else () for s in known))

@@ -1,99 +1,116 @@
-"""What a node remembers of its hours, and the net's inputs made from it."""
+"""The filter's forecast for an hour to come, and the net's inputs for correcting it.
 
-import math
+There is only arithmetic and indexing here, and no branch: a node passes numbers, and training
+passes arrays to the same code.
+"""
 
-from firmware_py.forecast.harmonics import HarmonicFilter
-from firmware_py.forecast.profiles import Profile
-from firmware_py.forecast.weather import Weather
+from firmware_py.forecast import profiles as cell
+from firmware_py.forecast.almanac import Moment
+from firmware_py.forecast.harmonics import (
+    FAST,
+    FAST_PERSISTENCE,
+    SLOW,
+    SLOW_PERSISTENCE,
+    WARMTH,
+)
+from firmware_py.forecast.memory import scale, warmth
 from firmware_py.hints import Any
-from firmware_py.local_time import HOUR_S, REST_DAY, SATURDAY, Calendar
+from firmware_py.local_time import REST_DAY, SATURDAY
 
 FEATURE_SET = 1
-FEATURE_COUNT = 27
-
-_RESIDUAL_RATES = (1 / 2, 1 / 8, 1 / 24, 1 / 96)
-_SLOW_H = 336
-_LIMIT = 6.0  # Inputs are clipped, so that one wild hour cannot push the net out of its range.
+FEATURE_COUNT = 83
+LIMIT = 8.0  # Inputs are clipped, so that one wild hour cannot push the net out of its range.
 
 
-class Memory:
-    """The filter, profiles and residuals of one series, in the series' own unit."""
+class Origin:
+    """A memory as forecasts see it: `cells` is its profiles' table, `x` its filter's state."""
 
-    def __init__(self, calendar: Calendar) -> None:
-        self.calendar, self.weather = calendar, Weather()
-        self.last_s = self.hours = 0
-        self.spread = self._mean = 0.0  # Slow means of the absolute residual and of the value.
-        self._filter = HarmonicFilter()
-        self._by_weekday = [Profile(168, rate) for rate in (1.0, 0.4, 0.15)]
-        self._by_day_type = [Profile(72, rate) for rate in (1.0, 0.35, 0.1)]
-        self._last_day = Profile(24, 1.0)
-        self._residuals = [0.0] * len(_RESIDUAL_RATES)
-
-    def learn(self, time_s: int, value: float) -> None:
-        hour, day_type, weekday = self._place(time_s)
-        residual = value - self._by_day_type[1].get(day_type * 24 + hour, self._mean)
-        self._filter.learn((time_s - self.last_s) // HOUR_S, hour, day_type, value)
-        for profile in self._by_weekday:
-            profile.learn(weekday * 24 + hour, value)
-        for profile in self._by_day_type:
-            profile.learn(day_type * 24 + hour, value)
-        self._last_day.learn(hour, residual)
-        for i, rate in enumerate(_RESIDUAL_RATES):
-            self._residuals[i] += rate * (residual - self._residuals[i])
-        self.last_s, self.hours = time_s, self.hours + 1
-        self._mean += (abs(value) - self._mean) / min(self.hours, _SLOW_H)
-        self.spread += (abs(residual) - self.spread) / min(self.hours, _SLOW_H)
-
-    def describe(self, time_s: int) -> tuple[float, list[float]]:
-        """The filter's forecast for an hour to come, and the net's inputs for correcting it."""
-        hour, day_type, weekday = self._place(time_s)
-        lead_h = (time_s - self.last_s) // HOUR_S
-        base = self._filter.expect(lead_h, hour, day_type)
-        spread, mean = self.spread or 1.0, self._mean or 1.0
-        offsets = [p.get(weekday * 24 + hour, base) - base for p in self._by_weekday]
-        offsets += [p.get(day_type * 24 + hour, base) - base for p in self._by_day_type]
-        offsets += [self._last_day.get(hour, 0.0)] + self._residuals
-        offsets.append(self._residuals[0] * 0.8**lead_h)
-        angle = 2 * math.pi * hour / 24
-        features = [offset / spread for offset in offsets] + [
-            base / mean - 1,
-            spread / mean,
-            math.sin(angle),
-            math.cos(angle),
-            math.sin(2 * angle),
-            math.cos(2 * angle),
-            float(day_type == SATURDAY),
-            float(day_type == REST_DAY),
-            float(weekday == 0),
-            math.log(min(lead_h, 168)) / 3,
-            0.8**lead_h,
-            math.exp(-self.hours / 168),
+    def __init__(self, cells: Any, x: Any) -> None:
+        self._cells, self._x, self.scale = cells, x, scale(cells)
+        self._unit = unit = 1 / self.scale
+        self._mean = mean = cells[cell.MEAN] + 0.01 * self.scale
+        self._recent = [cells[cell.SMOOTHED + i] * unit for i in (1, 2, 3, 4)]
+        self._recent += [cells[cell.ABOVE + i] * unit for i in (1, 3)]
+        self._recent += [(cells[cell.ABOVE_LATELY + 1] - cells[cell.ABOVE + 1]) * unit]
+        self._character = [cells[cell.OFF + i] * unit * 4 - 4 for i in (0, 2, 3, 5)] + [
+            (self.scale / mean) ** 0.5 * 4 - 1,
+            cells[cell.DAY_SPREAD] * unit - 1,
+            cells[cell.SURPRISE] * unit * 4 - 3,
+            cells[cell.SKEW] * 4,
+            cells[cell.DAILY_ECHO] * 5,
+            cells[cell.WEEKLY_ECHO] * 5,
+            cells[cell.CORRELATION] * 2,
+            cells[cell.FESTIVE] * 8,
+            cells[cell.ABOVE + 5] * unit / 3,
+            cells[cell.SMOOTHED] * unit / 2,
+            2 * 0.995 ** cells[cell.HOURS],
         ]
-        features += self._weather_features(time_s)
-        return base, [max(-_LIMIT, min(_LIMIT, feature)) for feature in features]
 
-    def _weather_features(self, time_s: int) -> list[float]:
-        then_c = self.weather.mean_temperature_c(time_s)
-        now_c = self.weather.mean_temperature_c(self.last_s)
+    def describe(self, at: Moment, lead_h: Any, steady: Any) -> tuple[Any, list[Any]]:
+        """`steady` is the filter's level and waves at that hour."""
+        x, unit = self._x, self._unit
+        weather = x[WARMTH] * warmth(self._cells, at)
+        fast, slow = x[FAST] * FAST_PERSISTENCE**lead_h, x[SLOW] * SLOW_PERSISTENCE**lead_h
+        base = steady + weather + slow + fast
+        shape = base / self._mean - 1
+        terms = [fast * unit, slow * unit, weather * unit, shape * self._recent[2], shape]
+        hints = self._hints(at, base)
+        inputs = hints + terms + self._recent + self._setting(at, lead_h) + self._character
+        # A hint's size says how far to believe it, and a small net is slow to work that out.
+        return base, inputs + [abs(each) - 0.5 for each in hints[:12] + self._recent[:3:2]]
+
+    def _hints(self, at: Moment, base: Any) -> list[Any]:
+        """What the profiles would add to the filter's forecast."""
+        cells, unit, hour = self._cells, self._unit, at.hour
+        week = cell.WEEK + (at.weekday * 24 + hour) * cell.ROW
+        day = cell.DAY_TYPE + (at.day_type * 24 + hour) * cell.ROW
+        hints = []
+        for row, above in ((week, cell.ABOVE), (day, cell.ABOVE + 3)):
+            seen = (cells[row] > 0) * unit
+            for i in range(3):
+                hints.append((cells[row + cell.VALUES + i] + cells[above + i] - base) * seen)
+            hints.append(cells[row + cell.RESIDUALS] * unit)
+            hints.append(cells[row + cell.RESIDUALS + 1] * unit)
+        work = cell.DAY_TYPE + hour * cell.ROW
+        rest = work + REST_DAY * 24 * cell.ROW
+        contrast = (cells[rest + 2] - cells[work + 2]) * (cells[rest] * cells[work] > 0)
+        beside = cells[cell.LAST + (hour + 1) % 24] + cells[cell.LAST + (hour - 1) % 24]
+        return hints + [
+            cells[cell.LAST + hour] * unit,
+            beside * unit / 2,
+            cells[cell.HOLIDAY + hour] * unit * at.holiday,
+            contrast * unit / 3,
+        ]
+
+    def _setting(self, at: Moment, lead_h: Any) -> list[Any]:
+        cells, workday = self._cells, at.day_type == 0
         return [
-            0.0 if then_c is None or now_c is None else (then_c - now_c) / 3,
-            math.log(1 + self.weather.rain_mm(time_s)),
-            math.log(1 + self.weather.rain_mm(self.last_s)),
+            cells[cell.RECENT + at.hour] * self._unit,
+            cells[cell.SIZE + at.hour] * self._unit * 2 - 2,
+            at.sine,
+            at.cosine,
+            2 * at.sine * at.cosine,
+            2 * at.cosine * at.cosine - 1,
+            1.0 * (at.day_type == SATURDAY),
+            1.0 * (at.day_type == REST_DAY),
+            2.0 * at.holiday,
+            1.0 * at.off_before * workday,
+            1.0 * at.off_after * workday,
+            2.0 * at.off_before * at.off_after * workday,
+            at.festive / 2,
+            2 * 0.7**lead_h,
+            2 * 0.93**lead_h,
+            2 * 0.99**lead_h - 1,
+            1.0 * (lead_h > at.hour + 1),
+            at.heat_c / 3,
+            (at.day_c - cells[cell.DAY_C]) / 2,
+            (at.day_c - at.season_c) / 3,
+            (at.season_c - 15) / 8,
+            at.rain**0.5,
+            at.damp**0.5 / 2,
+            at.soak**0.5 / 3,
+            cells[cell.DAMP] ** 0.5 / 2,
+            cells[cell.SOAK] ** 0.5 / 3,
+            (cells[cell.MEAN] - cells[cell.YEAR_MEAN]) * self._unit / 2,
+            at.hour / 12 - 1,
         ]
-
-    def _place(self, time_s: int) -> tuple[int, int, int]:
-        day, hour = self.calendar.day_and_hour(time_s)
-        return hour, self.calendar.day_type(day), self.calendar.weekday(day)
-
-    def _profiles(self) -> list[Profile]:
-        return self._by_weekday + self._by_day_type + [self._last_day]
-
-    def state(self) -> list[Any]:
-        numbers = [self.last_s, self.hours, self.spread, self._mean, self._residuals]
-        return [numbers, self._filter.kalman.state(), [p.state() for p in self._profiles()]]
-
-    def restore(self, state: list[Any]) -> None:
-        self.last_s, self.hours, self.spread, self._mean, self._residuals = state[0]
-        self._filter.kalman.restore(state[1])
-        for profile, saved in zip(self._profiles(), state[2]):
-            profile.restore(saved)

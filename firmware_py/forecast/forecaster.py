@@ -1,92 +1,117 @@
 """The hybrid forecast: the Kalman filter's, corrected by the net as far as the net has earned."""
 
-from firmware_py.forecast.features import FEATURE_COUNT, FEATURE_SET, Memory
+import math
+
+from firmware_py.arrays import np
+from firmware_py.errors import ModelError
+from firmware_py.forecast.features import FEATURE_COUNT, FEATURE_SET, LIMIT, Origin
+from firmware_py.forecast.harmonics import waves
+from firmware_py.forecast.memory import Memory, scale
+from firmware_py.forecast.outlook import Outlook
+from firmware_py.forecast.trial import RENEWAL_H, TRIAL_H, Trial
 from firmware_py.forecast.weather import Weather
 from firmware_py.hints import Any
 from firmware_py.local_time import HOUR_S, Calendar
 from firmware_py.model.bundle import FORECAST, Model, require_shape
 
-OUTPUT_COUNT = 3  # Corrections for the expected value, p10 and p90, in units of the spread.
-_WITHOUT_NET = [0.0, -1.6, 1.6]  # A normal distribution's deciles, in mean absolute errors.
-_TRIAL_H = 24
-_ERROR_RATE = 1 / 168
+__all__ = ["DECILE", "OUTPUT_COUNT", "Forecaster", "Outlook"]
 
-
-class Outlook:
-    """Hourly values from `start_s`, in the unit that was learned."""
-
-    def __init__(
-        self, start_s: int, expected: list[float], p10: list[float], p90: list[float]
-    ) -> None:
-        self.start_s, self.expected, self.p10, self.p90 = start_s, expected, p10, p90
+# In units of the scale: a correction, and how much farther than DECILE from there p10 and p90 lie.
+OUTPUT_COUNT = 3
+DECILE = 1.6  # A normal distribution's, in mean absolute errors.
+_MIN_DISTANCE = 0.05
 
 
 class Forecaster:
-    """Learns measured hours in order of time; hours that it is not given are unknown."""
+    """Learns measured hours in order of time; hours that it is not given are unknown.
 
-    def __init__(self, calendar: Calendar, model: Model | None = None) -> None:
-        self.memory = Memory(calendar)
+    Without a model it is the filter alone, with the noise ratios in `settings`.
+    """
+
+    def __init__(
+        self,
+        calendar: Calendar,
+        model: Model | None = None,
+        settings: dict[str, float] | None = None,
+    ) -> None:
+        self.memory, self.trial = Memory(calendar, settings), Trial()
         self.model: Model | None = None
-        self._trial: list[list[float]] = []
-        self._trial_s, self._filter_error, self._net_error = 0, 0.0, 0.0
         if model:
             self.switch(model)
 
     def switch(self, model: Model) -> None:
         require_shape(model, FORECAST, FEATURE_SET, FEATURE_COUNT, OUTPUT_COUNT)
         self.model = model
-        self._trial, self._filter_error, self._net_error = [], 0.0, 0.0
+        self.memory.tune(model.settings)
+        self.trial.forget_net()
+
+    def forget(self) -> None:
+        self.memory.forget()
+        self.trial = Trial()
 
     def set_calendar(self, calendar: Calendar) -> None:
-        self.memory.calendar = calendar
+        self.memory.almanac.calendar = calendar
 
     def set_weather(self, weather: Weather) -> None:
-        self.memory.weather = weather
-
-    def learn(self, time_s: int, value: float) -> None:
-        if time_s < self.memory.last_s + HOUR_S:
-            return
-        index = (time_s - self._trial_s) // HOUR_S
-        if index < len(self._trial):
-            base, correction = self._trial[index]
-            self._filter_error += _ERROR_RATE * ((value - base) ** 2 - self._filter_error)
-            self._net_error += _ERROR_RATE * ((value - base - correction) ** 2 - self._net_error)
-        self.memory.learn(time_s, value)
-        if self.model and index >= len(self._trial) - 1:
-            # Net and filter are scored on a trial of their own, so that the outcome does not
-            # depend on how often forecasts are asked for.
-            self._trial_s = time_s + HOUR_S
-            self._trial = [self._hour(self._trial_s + i * HOUR_S)[:2] for i in range(_TRIAL_H)]
+        self.memory.almanac.weather = weather
 
     @property
     def trust(self) -> float:
-        """The net's weight: 1 while it is no worse than the filter, 0 once it is 20% worse."""
-        if self._net_error <= self._filter_error:
-            return 1.0
-        return max(0.0, 1 - 6 * (1 - self._filter_error / self._net_error))
+        return self.trial.trust if self.model else 0.0
+
+    def learn(self, time_s: int, value: float, hold_trial: bool = False) -> None:
+        """`hold_trial` keeps the trial's forecast standing past its term, while it lasts."""
+        memory, trial, next_s = self.memory, self.trial, time_s + HOUR_S
+        if time_s < memory.last_s + HOUR_S or not math.isfinite(value):
+            return
+        if memory.learn(time_s, value):
+            trial.score(time_s, value, scale(memory.profiles.cells), memory.lumpy)
+        due = next_s >= trial.start_s + RENEWAL_H * HOUR_S and not hold_trial
+        if (due or not trial.hour(next_s)) and memory.is_sound:
+            trial.begin(*self._look(next_s, TRIAL_H))
 
     def forecast(self, start_s: int, hours: int) -> Outlook | None:
         """None until an hour before `start_s` has been learned."""
         if not self.memory.hours or start_s < self.memory.last_s + HOUR_S:
             return None
-        outlook, trust = Outlook(start_s, [], [], []), self.trust
-        for time_s in range(start_s, start_s + hours * HOUR_S, HOUR_S):
-            base, correction, low, high = self._hour(time_s)
-            expected = max(0.0, base + trust * correction)
-            outlook.expected.append(expected)
-            outlook.p10.append(max(0.0, min(expected, base + low)))
-            outlook.p90.append(max(expected, base + high))
-        return outlook
+        return self._look(start_s, hours)[0]
 
-    def _hour(self, time_s: int) -> list[float]:
-        base, features = self.memory.describe(time_s)
-        outputs = self.model.net.run(features) if self.model else _WITHOUT_NET
-        return [base] + [output * self.memory.spread for output in outputs]
+    def _look(self, start_s: int, hours: int) -> tuple[Outlook, list[float], list[float]]:
+        """The outlook, and the filter's and the net's forecasts that it lies between."""
+        memory, trust, (below, above) = self.memory, self.trust, self.trial.stretch
+        x, almanac = memory.kalman.x, memory.almanac.copy()
+        origin = Origin(memory.profiles.cells, x.tolist())
+        outlook = Outlook(start_s, [], [], [], self.trial.day_factors(memory.lumpy))
+        filtered, corrected = [], []
+        for time_s in range(start_s, start_s + hours * HOUR_S, HOUR_S):
+            at = almanac.advance(time_s)
+            steady = float(np.dot(waves(at.hour, at.day_type), x))
+            base, inputs = origin.describe(at, (time_s - memory.last_s) // HOUR_S, steady)
+            correction, low, high = self._correct(inputs)
+            low, high = DECILE + trust * low, DECILE + trust * high
+            centre = base + trust * correction * origin.scale
+            expected = max(0.0, centre)
+            filtered.append(max(0.0, base))
+            corrected.append(max(0.0, base + correction * origin.scale))
+            outlook.expected.append(expected)
+            outlook.p10.append(max(0.0, centre - max(low, _MIN_DISTANCE) * below * origin.scale))
+            outlook.p90.append(expected + max(high, _MIN_DISTANCE) * above * origin.scale)
+        return outlook, filtered, corrected
+
+    def _correct(self, inputs: list[float]) -> list[float]:
+        if self.model:
+            inputs = [v if -LIMIT < v < LIMIT else math.copysign(LIMIT, v) for v in inputs]
+            try:
+                outputs = self.model.net.run(inputs)
+            except ModelError:
+                outputs = self.model.mlp.run(inputs)  # The same weights, without onnxruntime.
+            if math.isfinite(sum(outputs)):
+                return outputs
+        return [0.0] * OUTPUT_COUNT
 
     def state(self) -> list[Any]:
-        trial = [self._trial, self._trial_s, self._filter_error, self._net_error]
-        return [self.memory.state(), trial]
+        return [self.memory.state(), self.trial.state()]
 
     def restore(self, state: list[Any]) -> None:
         self.memory.restore(state[0])
-        self._trial, self._trial_s, self._filter_error, self._net_error = state[1]
+        self.trial.restore(state[1])

@@ -1,41 +1,61 @@
-"""A Kalman filter for regression weights that drift, with an AR(1) term as the last state."""
+"""A Kalman filter for one observation and states that each follow an AR(1) or a random walk."""
 
 import math
 
-from firmware_py.arrays import Array, np, pack, subtract_outer, unpack, vector, zeros
+from firmware_py.arrays import ON_BOARD, Array, np, refill, stored, subtract_outer, vector, zeros
 from firmware_py.hints import Any
 
 
 class Kalman:
-    """y = H x + v with var(v) = 1. Only ratios of variances matter, so any unit of y works."""
+    """x' = F x + w and y = H x + v, with F = diag(persistence), var(w) = diag(drift), var(v) = 1.
 
-    def __init__(self, drift: list[float], prior: list[float], persistence: float) -> None:
-        self._drift, self._prior, self.persistence = drift, prior, persistence
-        self.x = zeros(len(drift))
-        self.P = zeros((len(drift), len(drift)))
-        for i, variance in enumerate(prior):
+    Only ratios of variances matter, so any unit of y works.
+    """
+
+    def __init__(self, persistence: list[float], drift: list[float], prior: list[float]) -> None:
+        self.persistence, self.drift = vector(persistence), vector(drift)
+        self._fading = [i for i, f in enumerate(persistence) if f < 1]
+        self._prior, self.P = vector(prior), zeros((len(prior), len(prior)))
+        self.forget()
+        if not ON_BOARD:  # A board has no room for a second matrix, and goes by rows.
+            self._FF = zeros(self.P.shape)
+            subtract_outer(self._FF, self.persistence)
+            self._FF *= -1.0
+
+    def forget(self) -> None:
+        self.x = zeros(len(self._prior))
+        for i, variance in enumerate(self._prior.tolist()):
+            self.P[i, :] = self.x
             self.P[i, i] = variance
 
-    def predict(self, steps: int) -> None:
-        """x = F x and P = F P Fᵀ + Q, `steps` times over; F is 1 except for the AR(1) term."""
-        P, last, decay = self.P, len(self._drift) - 1, self.persistence**steps
-        self.x[last] *= decay
-        P[last, :] = P[last, :] * decay
-        P[:, last] = P[:, last] * decay
-        P[last, last] += self._drift[last] * (1 - decay**2) / (1 - self.persistence**2)
-        for i in range(last):
-            if P[i, i] < self._prior[i]:  # A long gap must not leave less known than at the start.
-                P[i, i] += self._drift[i] * steps
+    def predict(self, steps: int = 1) -> None:
+        """x = F x and P = F P Fᵀ + Q, `steps` times over."""
+        x, P = self.x, self.P
+        if steps == 1 and not ON_BOARD:
+            x *= self.persistence
+            P *= self._FF
+            P.reshape((P.size,))[:: len(x) + 1] += self.drift
+            return
+        for i in self._fading:
+            decay = self.persistence[i] ** steps
+            x[i] *= decay
+            P[i, :] = P[i, :] * decay
+            P[:, i] = P[:, i] * decay
+        for i, f in enumerate(self.persistence.tolist()):
+            P[i, i] += self.drift[i] * ((1 - f ** (2 * steps)) / (1 - f * f) if f < 1 else steps)
 
-    def update(self, H: Array, y: float) -> None:
+    def update(self, H: Array, y: float) -> tuple[float, float, Array]:
+        """Returns the innovation v, its variance S and the gain K."""
         PH = np.dot(self.P, H)
         S = float(np.dot(H, PH)) + 1
-        self.x = self.x + PH * ((y - float(np.dot(H, self.x))) / S)  # x += K (y - H x)
+        v, K = y - float(np.dot(H, self.x)), PH * (1 / S)
+        self.x = self.x + K * v
         subtract_outer(self.P, PH * (1 / math.sqrt(S)))  # P -= K H P, kept exactly symmetric
+        return v, S, K
 
     def state(self) -> list[Any]:
-        return [pack(self.x), pack(self.P.flatten())]
+        return [stored(self.x), stored(self.P)]
 
     def restore(self, state: list[Any]) -> None:
-        self.x = vector(unpack(state[0]))
-        self.P = vector(unpack(state[1])).reshape((len(self.x), len(self.x)))
+        refill(self.x, state[0])
+        refill(self.P, state[1])

@@ -1,28 +1,58 @@
-"""The shipped forecast model: real districts and simulated homes, with and without weather."""
+"""The shipped forecast model: real districts, simulated homes and streets of them.
 
+Each is also replayed in short pieces, so that the net knows a node's first days, and most of them
+without weather or holidays, as many nodes run.
+"""
+
+from collections.abc import Iterator
 from dataclasses import replace
+from zoneinfo import ZoneInfo
 
+import numpy as np
+
+from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.model.bundle import Model
-from hw_sim.districts import DEMO_START_S, load_districts
+from hw_sim.districts import SHIPPED_UNTIL_S, load_districts
 from hw_sim.homes.household import Household
 from hw_sim.homes.recording import record
 from models_export.conditions import Conditions
 from models_export.series import Series
 from models_export.training.forecast import train_forecast
 
-_HOMES = range(1000, 1030)
-_FIRST_DAY, _DAYS = 19_000, 120
+_HOMES = range(1000, 1048)
+_STREET_SIZES = (3, 6, 12, 24)
+_FIRST_DAY, _DAYS = 18_750, 240
+_PIECE_H, _PIECES = 10 * 24, 8
 
 
 def build() -> Model:
     districts, conditions = load_districts()
     histories = [
-        (series.before(DEMO_START_S), known)
+        (series.before(SHIPPED_UNTIL_S), known)
         for series in districts
-        for known in (conditions, replace(conditions, weather={}))
+        for known in (conditions, Conditions(conditions.zone))
     ]
-    for seed in _HOMES:
-        trace, _ = record(Household(seed), _FIRST_DAY, _DAYS, step_s=3600)
-        series = Series(f"home {seed}", int(trace.start_s[0]), trace.volume_ml / 1000)
-        histories.append((series, Conditions(trace.zone)))
-    return train_forecast(histories)
+    homes = [_home(seed) for seed in _HOMES]
+    histories += [(series, Conditions(ZoneInfo("UTC"))) for series in homes[:20] + _streets(homes)]
+    rng = np.random.default_rng(0)
+    pieces = [(piece, known) for series, known in histories for piece in _pieces(series, rng)]
+    return train_forecast(histories + pieces[::2])
+
+
+def _home(seed: int) -> Series:
+    trace, _ = record(Household(seed), _FIRST_DAY, _DAYS, step_s=HOUR_S)
+    return Series(f"home {seed}", _FIRST_DAY * DAY_S, trace.volume_ml / 1000)
+
+
+def _streets(homes: list[Series]) -> list[Series]:
+    return [
+        Series(f"street of {size}", homes[0].start_s, np.sum([h.values for h in part], axis=0))
+        for size in _STREET_SIZES
+        for part in (homes[:size], homes[-size:])
+    ]
+
+
+def _pieces(series: Series, rng: np.random.Generator) -> Iterator[Series]:
+    for first in rng.integers(len(series.values) - _PIECE_H, size=_PIECES).tolist():
+        start_s = series.start_s + first * HOUR_S
+        yield replace(series, start_s=start_s, values=series.window(start_s, _PIECE_H))

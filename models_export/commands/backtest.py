@@ -12,6 +12,7 @@ from models_export.csv_output import iso_times, write_csv
 from models_export.evaluation.backtest import backtest as run_backtest
 from models_export.evaluation.scores import score_series
 from models_export.methods.catalogue import DEFAULT, METHODS, make_method
+from models_export.methods.options import MethodOptions
 from models_export.reading.history import read_history
 from models_export.reading.options import ReadOptions
 from models_export.reading.surroundings import read_conditions
@@ -24,6 +25,7 @@ app = typer.Typer(add_completion=False)
 def backtest(
     file: opt.File,
     reading: ReadOptions,
+    settings: MethodOptions,
     first_day: Annotated[
         datetime, typer.Option("--from", formats=["%Y-%m-%d"], help="The first day to forecast.")
     ],
@@ -39,7 +41,7 @@ def backtest(
 ) -> None:
     history = read_history(file, reading)
     conditions = read_conditions(history, weather, holidays)
-    methods = {name: make_method(name, conditions) for name in method or [DEFAULT]}
+    methods = {name: make_method(name, conditions, None, settings) for name in method or [DEFAULT]}
     results = {
         name: run_backtest(each, history.series, conditions, first_day.date(), horizon)
         for name, each in methods.items()

@@ -13,6 +13,7 @@ from models_export.csv_output import iso_times, write_csv
 from models_export.export.packaging import load_model
 from models_export.methods.catalogue import DEFAULT, METHODS, make_method
 from models_export.methods.method import TooLittleHistory
+from models_export.methods.options import MethodOptions
 from models_export.progress import track
 from models_export.reading.history import read_history
 from models_export.reading.options import ReadOptions
@@ -26,6 +27,7 @@ app = typer.Typer(add_completion=False)
 def forecast(
     file: opt.File,
     reading: ReadOptions,
+    settings: MethodOptions,
     horizon: opt.Horizon = 24,
     method: Annotated[str, typer.Option(help=f"One of {', '.join(METHODS)}.")] = DEFAULT,
     model: opt.ModelFolder = None,
@@ -35,7 +37,7 @@ def forecast(
 ) -> None:
     history = read_history(file, reading)
     conditions = read_conditions(history, weather, holidays)
-    forecaster = make_method(method, conditions, load_model(model) if model else None)
+    forecaster = make_method(method, conditions, load_model(model) if model else None, settings)
     forecaster.fit(history.series)
     tables = []
     for series in track(history.series, "forecasting"):

@@ -1,8 +1,9 @@
 """The promotion gate: a model must beat the current one on days that neither was trained on."""
 
-from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from models_export.evaluation.scores import score_series
 from models_export.methods.hybrid import Hybrid
 from models_export.methods.method import TooLittleHistory
 from models_export.series import Series
+from models_export.training.forecast import Histories, Mapper
 
 MIN_DAYS = 7
 MIN_GAIN = 0.01  # Less than this is not worth a roll-out, and is as likely chance.
@@ -33,23 +35,35 @@ class Verdict:
         return f"{change} error than the current model on {self.days} unseen days"
 
 
-def judge(
-    candidate: Model, current: Model, histories: Sequence[tuple[Series, Conditions]]
-) -> Verdict:
-    unseen_s = max(candidate.trained_until_s, current.trained_until_s)
-    ratios, days = [], 0
-    for series, conditions in histories:
-        first_day = conditions.local(max(unseen_s, series.start_s + 1) - 1).date() + timedelta(1)
-        hours = series.known_hours - series.before(conditions.midnight_s(first_day)).known_hours
-        if hours < MIN_DAYS * 24:
-            continue
-        new, old = (
-            score_series(backtest(Hybrid(conditions, model), [series], conditions, first_day, 24))
-            for model in (candidate, current)
-        )
-        if old["rmse"].item() > 0:
-            ratios.append(new["rmse"].item() / old["rmse"].item())
-            days = max(days, (series.end_s - conditions.midnight_s(first_day)) // DAY_S)
-    if not ratios:
+def judge(candidate: Model, current: Model, histories: Histories, mapper: Mapper = map) -> Verdict:
+    work = partial(_compare, _portable(candidate), _portable(current))
+    results = [result for result in mapper(work, list(histories)) if result]
+    if not results:
         raise TooLittleHistory(f"judging needs {MIN_DAYS} days that neither model was trained on")
-    return Verdict(float(np.mean(ratios)), days)
+    ratio = float(np.mean([result.error_ratio for result in results]))
+    return Verdict(ratio, max(result.days for result in results))
+
+
+def _portable(model: Model) -> Model:
+    """On the core's evaluator: a session of onnxruntime cannot be sent to another process."""
+    model = copy(model)
+    model.net = model.mlp
+    return model
+
+
+def _compare(
+    candidate: Model, current: Model, history: tuple[Series, Conditions]
+) -> Verdict | None:
+    series, conditions = history
+    unseen_s = max(candidate.trained_until_s, current.trained_until_s, series.start_s + 1)
+    first_day = conditions.local(unseen_s - 1).date() + timedelta(1)
+    first_s = conditions.midnight_s(first_day)
+    if series.known_hours - series.before(first_s).known_hours < MIN_DAYS * 24:
+        return None
+    new, old = (
+        score_series(backtest(Hybrid(conditions, model), [series], conditions, first_day, 24))
+        for model in (candidate, current)
+    )
+    if not old["rmse"].item() > 0:
+        return None
+    return Verdict(new["rmse"].item() / old["rmse"].item(), (series.end_s - first_s) // DAY_S)

@@ -13,8 +13,6 @@ Matrix = NDArray[np.float32]
 # From the outputs for some rows, and those rows' numbers, to the gradient of their loss.
 Gradient = Callable[[Matrix, NDArray[np.int64]], NDArray[np.floating]]
 
-_BATCH = 256
-
 
 def random_mlp(widths: Sequence[int], rng: np.random.Generator) -> Mlp:
     """`widths` runs from the inputs to the outputs. The outputs start at zero."""
@@ -34,15 +32,25 @@ def descend(
     steps: int,
     rate: float = 3e-3,
     decay: float = 0.02,
+    anchored: bool = True,
+    noise: float = 0.0,
+    batch_size: int = 256,
 ) -> Mlp:
-    """Weights decay towards `start`, so a little new data refines a net and cannot wreck it."""
+    """Weights decay towards `start`, so a little new data refines a net and cannot wreck it.
+
+    Unless `anchored`, matrices decay towards zero. `noise` is added to the inputs.
+    """
     arrays = [start.skip, *(array for layer in start.layers for array in layer)]
-    origins = [array.astype(np.float32) for array in arrays]
+    origins = [np.array(array, np.float32) for array in arrays]
     weights = [array.copy() for array in origins]
+    if not anchored:
+        origins = [array if array.ndim == 1 else 0 * array for array in origins]
+    jitter = noise * np.random.default_rng(0).standard_normal((4 * batch_size, rows.shape[1]), "f")
     means, squares = ([np.zeros_like(array) for array in weights] for _ in range(2))
     for step in track(range(1, steps + 1), "training"):
-        batch = rng.integers(len(rows), size=_BATCH)
-        slopes = _backpropagate(weights, rows[batch], batch, gradient)
+        batch = rng.integers(len(rows), size=batch_size)
+        x = rows[batch] + jitter[step % (3 * batch_size) :][:batch_size]
+        slopes = _backpropagate(weights, x, batch, gradient)
         size = rate * min(step / 100, 1) * (1 - step / (steps + 1))
         for w, origin, m, v, g in zip(weights, origins, means, squares, slopes, strict=True):
             m += 0.1 * (g - m)
@@ -64,5 +72,6 @@ def _backpropagate(
     skip_slope, slopes = delta.T @ x, list[Matrix]()
     for matrix, below in zip(reversed(matrices), reversed(inputs), strict=True):
         slopes[:0] = [delta.T @ below, delta.sum(axis=0)]
-        delta = (delta @ matrix) * (below > 0)
+        if below is not x:
+            delta = (delta @ matrix) * (below > 0)
     return [skip_slope, *slopes]

@@ -1,69 +1,122 @@
 """Trains the net that corrects the Kalman forecast and gives its bands."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from firmware_py.forecast.features import FEATURE_COUNT, FEATURE_SET
-from firmware_py.forecast.forecaster import OUTPUT_COUNT
-from firmware_py.local_time import HOUR_S
-from firmware_py.model.bundle import FORECAST, Model
+from firmware_py.forecast.forecaster import DECILE, OUTPUT_COUNT
+from firmware_py.model.bundle import FORECAST, Model, require_shape
+from firmware_py.model.mlp import Mlp
 from models_export.conditions import Conditions
 from models_export.methods.method import TooLittleHistory
 from models_export.progress import track
-from models_export.replay import Replay
 from models_export.series import Series
 from models_export.training.descent import Matrix, descend, random_mlp
+from models_export.training.forecast_examples import Recording
+from models_export.training.forecast_filter import fit_filter
 
-_HIDDEN = 32
-_STRIDE_H = 7  # Shares no factor with 24, so forecasts start from every hour of the day.
-_OUTLIER = 12.0  # In spreads. Beyond it an hour pulls no harder.
+Histories = Sequence[tuple[Series, Conditions]]
+# Like `map`, for the work on each series. A cluster may do it elsewhere.
+Mapper = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
+
+_HIDDEN = 48
+_ROWS_PER_HOUR, _MAX_ROWS = 6, 700_000
+_MIN_HOURS = 72
+
+
+@dataclass(frozen=True)
+class Lessons:
+    """Rows of inputs, each with the correction that would have been right."""
+
+    inputs: Matrix
+    target: Matrix
+    weight: Matrix
+    knee: Matrix  # Where the loss turns from squared to absolute.
+    age: Matrix  # Of the hour in its series, from 0 to 1.
+
+    def __getitem__(self, rows: NDArray[np.bool_]) -> "Lessons":
+        return Lessons(*(column[rows] for column in vars(self).values()))
+
+    def gradient(self, outputs: Matrix, batch: NDArray[np.int64]) -> Matrix:
+        """Of Huber's loss for the forecast, and of the pinball loss for the two deciles."""
+        error, knee = outputs[:, 0] - self.target[batch], self.knee[batch]
+        slopes = np.empty_like(outputs)
+        slopes[:, 0] = error.clip(-knee, knee) / np.minimum(knee, 2)
+        slopes[:, 1] = 0.5 * (0.1 - (error > DECILE + outputs[:, 1]))
+        slopes[:, 2] = 0.5 * (0.1 - (-error > DECILE + outputs[:, 2]))
+        return slopes * self.weight[batch, None]
 
 
 def train_forecast(
-    histories: Sequence[tuple[Series, Conditions]], seed: int = 0, start: Model | None = None
+    histories: Histories, seed: int = 0, start: Model | None = None, mapper: Mapper = map
 ) -> Model:
     """One net for all the series. With `start`, refine that model instead of beginning anew."""
-    rng = np.random.default_rng(seed)
-    examples = [
-        example
-        for series, conditions in track(histories, "replaying history")
-        for example in _examples(series, conditions, rng)
-    ]
-    if len(examples) < 168:
-        raise TooLittleHistory("training a forecast model needs about a week of measured hours")
-    table = np.array(examples, np.float32)
-    targets, rows = table[:, 0], table[:, 1:]
-
-    def gradient(outputs: Matrix, batch: NDArray[np.int64]) -> NDArray[np.floating]:
-        # Squared error gives the expected value, and pinball loss gives the two deciles.
-        error = outputs - targets[batch, None]
-        return np.column_stack(
-            [error[:, 0].clip(-_OUTLIER, _OUTLIER), (error[:, 1:] > 0) - [0.1, 0.9]]
-        )
-
     if start:
-        mlp = descend(start.mlp, rows, gradient, rng, steps=600, rate=1e-3, decay=1.0)
-    else:
-        mlp = random_mlp([FEATURE_COUNT, _HIDDEN, OUTPUT_COUNT], rng)
-        mlp = descend(mlp, rows, gradient, rng, steps=min(20_000, 1000 + len(rows) // 16))
-    return Model(FORECAST, FEATURE_SET, mlp, trained_until_s=max(s.end_s for s, _ in histories))
+        require_shape(start, FORECAST, FEATURE_SET, FEATURE_COUNT, OUTPUT_COUNT)
+    rng = np.random.default_rng(seed)
+    settings = dict(start.settings) if start else fit_filter(histories)
+    lessons = gather_lessons(histories, settings, seed, mapper)
+    mlp = _refine(start.mlp, lessons, rng) if start else _train(lessons, rng)
+    until_s = max([s.end_s for s, _ in histories] + [start.trained_until_s if start else 0])
+    return Model(FORECAST, FEATURE_SET, mlp, settings, until_s)
 
 
-def _examples(
-    series: Series, conditions: Conditions, rng: np.random.Generator
-) -> list[list[float]]:
-    """Rows of [the correction that would have been right, *features]."""
-    replay = Replay(series.start_s, conditions, None)
-    memory, examples = replay.forecaster.memory, []
-    for origin in range(24, len(series.values), _STRIDE_H):
-        replay.catch_up(series.before(series.start_s + origin * HOUR_S))
-        if not memory.spread:
-            continue
-        for index in (origin + rng.integers([24] * 8 + [168] * 4)).tolist():
-            if index < len(series.values) and not math.isnan(series.values[index]):
-                base, features = memory.describe(series.start_s + index * HOUR_S)
-                examples.append([(series.values[index] - base) / memory.spread, *features])
-    return examples
+def gather_lessons(
+    histories: Histories, settings: dict[str, float], seed: int, mapper: Mapper = map
+) -> Lessons:
+    usable = [(s, conditions) for s, conditions in histories if s.known_hours >= _MIN_HOURS]
+    if not usable:
+        raise TooLittleHistory("training a forecast model needs three days of measured hours")
+    per_hour = min(_ROWS_PER_HOUR, _MAX_ROWS / sum(series.known_hours for series, _ in usable))
+    work = partial(_lessons_of, settings, per_hour, seed)
+    results = iter(mapper(work, list(enumerate(usable))))
+    parts = [vars(next(results)).values() for _ in track(usable, "replaying history")]
+    return Lessons(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _lessons_of(
+    settings: dict[str, float],
+    per_hour: float,
+    seed: int,
+    numbered: tuple[int, tuple[Series, Conditions]],
+) -> Lessons:
+    number, (series, conditions) = numbered
+    recording, rng = Recording(series, conditions, settings), np.random.default_rng([seed, number])
+    picks, hours = recording.draw(int(per_hour * series.known_hours) + 100, rng)
+    found = recording.examples(picks, hours)
+    target = ((found.actual - found.base) / found.scale).clip(-100, 100)
+    # Errors count in the series' own unit, and every series counts alike.
+    weight = np.minimum(found.scale / found.scale.mean(), 4)
+    # A district's mean and median agree, and the absolute loss spares the net its bursts. A
+    # home's median hour is zero: there only the squared loss gives the expected value.
+    knee = 0.4 + 40 * found.roughness**3
+    columns = (found.inputs, target, weight, knee, hours / len(series.values))
+    return Lessons(*(np.asarray(column, np.float32) for column in columns))
+
+
+def _train(lessons: Lessons, rng: np.random.Generator) -> Mlp:
+    mlp = random_mlp([FEATURE_COUNT, _HIDDEN, OUTPUT_COUNT], rng)
+    rows = len(lessons.inputs)
+    # Less history bears fewer steps and needs more restraint.
+    restraint = (500_000 / rows) ** 0.5
+    return descend(
+        mlp,
+        lessons.inputs,
+        lessons.gradient,
+        rng,
+        steps=min(8000, 500 + rows // 80),
+        rate=4e-3,
+        decay=min(0.3 * restraint, 3),
+        anchored=False,
+        noise=0.2,
+        batch_size=512,
+    )
+
+
+def _refine(start: Mlp, lessons: Lessons, rng: np.random.Generator) -> Mlp:
+    return descend(start, lessons.inputs, lessons.gradient, rng, 600, 1e-3, decay=10, noise=0.2)

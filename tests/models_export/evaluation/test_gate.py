@@ -20,7 +20,7 @@ HISTORIES = [(SERIES, Conditions(ZoneInfo("UTC")))]
 def model(bias=0.0, trained_days=0):
     changed = copy(shipped_model("forecast"))
     skip = np.zeros_like(changed.mlp.skip)
-    changed.net = Mlp([(skip, np.full(len(skip), bias))], skip)
+    changed.mlp = Mlp([(skip, np.full(len(skip), bias))], skip)
     changed.trained_until_s = START_S + trained_days * 86400
     return changed
 
