@@ -74,12 +74,15 @@ class Node:
                 part.set_calendar(calendar)
         return [record for part in self._parts for record in part.obey(command)]
 
+    def model(self, kind: str) -> Model | None:
+        try:
+            return self._user_of(kind).model
+        except ModelError:
+            return None
+
     def model_version(self, kind: str) -> int:
         """0 until a model of this kind has been pushed."""
-        try:
-            model = self._user_of(kind).model
-        except ModelError:
-            return 0
+        model = self.model(kind)
         return model.version if model else 0
 
     def _shares(self, start_s: int, hours: int) -> dict[int, bytes]:
