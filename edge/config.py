@@ -1,122 +1,219 @@
 """The gateway's TOML configuration. The dataclasses are its schema."""
 
-import tomllib
-from dataclasses import MISSING, dataclass, fields, is_dataclass
-from difflib import get_close_matches
+import re
+import ssl
+from collections import Counter
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
-from zoneinfo import available_timezones
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
 
+from edge.sources.register_map import RegisterMap, Scale
+from edge.toml_schema import Within, load_toml, require
 from firmware_py.errors import InputError
 from firmware_py.model.signature import parse_key
 from firmware_py.wire.envelopes import check_name
+from firmware_py.wire.health import MAX_METERS
 
-T = TypeVar("T")
+Port = Annotated[int, Within(1, 65535)]
+Parity = Literal["none", "even", "odd"]
+Table = Literal["holding", "input"]
 
-
-def _require(holds: bool, problem: str) -> None:
-    if not holds:
-        raise InputError(problem)
+_SOURCES = ("modbus", "gpio", "wmbus", "mqtt")
 
 
 @dataclass(frozen=True)
-class ModbusConfig:
-    """A 32-bit counter in two holding registers, high word first."""
+class ModbusConfig(RegisterMap):
+    """Modbus TCP at `host`, or Modbus RTU on the port `serial`."""
 
-    host: str
-    port: int = 502
-    unit: int = 1
-    address: int = 0
-    ml_per_count: int = 1
+    host: str | None = None
+    port: Port = 502
+    serial: Path | None = None
+    baud: Annotated[int, Within(300, 921_600)] = 9600
+    parity: Parity = "none"
+    stop_bits: Literal[1, 2] = 1
+    timeout_s: Annotated[float, Within(0.01, 30)] = 1
+    unit: Annotated[int, Within(0, 255)] = 1
+    table: Table = "holding"
+    address: Annotated[int, Within(0, 65535)] = 0
 
     def __post_init__(self) -> None:
-        _require(0 < self.port < 65536, "port must be from 1 to 65535")
-        _require(0 <= self.unit < 256, "unit must be from 0 to 255")
-        _require(0 <= self.address < 65535, "address must be from 0 to 65534")
-        _require(self.ml_per_count > 0, "ml_per_count must be positive")
+        require(bool(self.host) != bool(self.serial), "host or serial must be given, but not both")
+        require(self.host or self.unit, "unit 0 is the broadcast address, which no meter answers")
+        require(self.address + self.width <= 65536, f"address leaves no room for a {self.type}")
+        if self.host:
+            _check_host(self.host)
+
+    @property
+    def line(self) -> str:
+        """Meters on one line are asked one at a time."""
+        return str(self.serial) if self.serial else f"{self.host}:{self.port}"
+
+
+@dataclass(frozen=True)
+class GpioConfig:
+    """A contact between a line and ground."""
+
+    line: Annotated[int, Within(0, 65535)]
+    ml_per_pulse: Scale
+    chip: Path = Path("/dev/gpiochip0")
+    debounce_ms: Annotated[int, Within(0, 1000)] = 20
+
+
+@dataclass(frozen=True)
+class WmbusConfig:
+    """The JSON that wmbusmeters publishes. Many meters may share a topic."""
+
+    id: str
+    topic: str = "wmbusmeters/#"
+
+    def __post_init__(self) -> None:
+        require(re.fullmatch("[0-9a-fA-F]{8}", self.id), "id must be 8 digits, with leading zeros")
+        _check_topic(self.topic)
+
+
+@dataclass(frozen=True)
+class MqttConfig:
+    """A total on a topic: a bare number, or the `field` of a JSON object, as in "main.value"."""
+
+    topic: str
+    ml_per_count: Scale
+    field: str | None = None
+    time_field: str | None = None
+    modulus: Annotated[int, Within(0, 2**53)] = 0
+
+    def __post_init__(self) -> None:
+        _check_topic(self.topic)
+        require(self.field or not self.time_field, "time_field needs field too")
 
 
 @dataclass(frozen=True)
 class MeterConfig:
     name: str
-    modbus: ModbusConfig
-    interval_s: int = 10
-    max_flow_ml_per_s: int = 5000
+    modbus: ModbusConfig | None = None
+    gpio: GpioConfig | None = None
+    wmbus: WmbusConfig | None = None
+    mqtt: MqttConfig | None = None
+    interval_s: Annotated[int, Within(1, 3600)] = 10
+    max_flow_ml_per_s: Annotated[int, Within(1, 10**9)] = 5000
+    alternate: str | None = None
+    scada_unit: Annotated[int, Within(1, 247)] | None = None
 
     def __post_init__(self) -> None:
         check_name(self.name, "name")
-        _require(0 < self.interval_s <= 3600, "interval_s must be from 1 to 3600")
-        _require(self.max_flow_ml_per_s > 0, "max_flow_ml_per_s must be positive")
 
 
 @dataclass(frozen=True)
 class BrokerConfig:
+    """`timeout_s` is how long an answer may take. All of a link's other waits derive from it."""
+
     host: str
-    password: str
-    port: int = 1883
+    port: Port | None = None
+    username: str | None = None
+    password: str | None = field(default=None, repr=False)
+    ca_file: Path | None = None
+    timeout_s: Annotated[float, Within(0.05, 600)] = 5
 
     def __post_init__(self) -> None:
-        _require(0 < self.port < 65536, "port must be from 1 to 65535")
+        _check_host(self.host)
+        self.tls_context()
+
+    def tls_context(self) -> ssl.SSLContext | None:
+        """It trusts the authorities in `ca_file` alone, and checks the host's name."""
+        try:
+            return ssl.create_default_context(cafile=self.ca_file) if self.ca_file else None
+        except ssl.SSLError as error:
+            raise InputError(f"ca_file {self.ca_file} holds no PEM certificate") from error
+        except OSError as error:
+            raise InputError(f"ca_file {self.ca_file}: {error.strerror}") from error
+
+
+@dataclass(frozen=True)
+class ScadaConfig:
+    host: str = "127.0.0.1"
+    port: Port = 5502
 
 
 @dataclass(frozen=True)
 class GatewayConfig:
+    """`broker` is the bridge's. `local_broker` carries meters' topics and Home Assistant."""
+
     device: str
     timezone: str
     broker: BrokerConfig
     meters: list[MeterConfig]
     model_keys: list[str]
     store: Path = Path("gateway.db")
-    outbox_limit: int = 200_000
+    outbox_limit: Annotated[int, Within(1, 10**9)] = 200_000
+    local_broker: BrokerConfig | None = None
+    home_assistant: bool = False
+    scada: ScadaConfig | None = None
 
     def __post_init__(self) -> None:
         check_name(self.device, "device")
-        _require(self.timezone in available_timezones(), f"timezone {self.timezone!r} is unknown")
-        names = [meter.name for meter in self.meters]
-        _require(len(set(names)) == len(names), "two meters have the same name")
-        _require(self.outbox_limit > 0, "outbox_limit must be positive")
-        for key in self.model_keys:
-            parse_key(key)
+        check_timezone(self.timezone)
+        require(self.broker.password is not None, "broker.password is missing")
+        for index, key in enumerate(self.model_keys):
+            try:
+                parse_key(key)
+            except InputError as error:
+                raise InputError(f"model_keys[{index}]: {error}") from error
+        require(self.local_broker or not self.home_assistant, "home_assistant needs [local_broker]")
+        require(0 < len(self.meters) <= MAX_METERS, f"meters must hold 1 to {MAX_METERS} meters")
+        served = any(meter.scada_unit for meter in self.meters)
+        require(served or not self.scada, "scada serves nothing: give a meter a scada_unit")
+        self._check_meters()
+        self._check_serial_lines()
+
+    def _check_meters(self) -> None:
+        names = Counter(meter.name for meter in self.meters)
+        units = Counter(meter.scada_unit for meter in self.meters if meter.scada_unit)
+        for index, meter in enumerate(self.meters):
+            place = f"meters[{index}]"
+            sources = sum(getattr(meter, source) is not None for source in _SOURCES)
+            require(sources == 1, f"{place} needs exactly one of {', '.join(_SOURCES)}")
+            require(names[meter.name] == 1, f"{place}.name {meter.name!r} is used twice")
+            if meter.wmbus or meter.mqtt:
+                require(self.local_broker, f"{place} listens to a topic, so needs [local_broker]")
+            if meter.alternate is not None:
+                other = meter.alternate in names and meter.alternate != meter.name
+                require(other, f"{place}.alternate must name another meter of this gateway")
+            if meter.scada_unit:
+                require(self.scada, f"{place}.scada_unit needs [scada]")
+                require(units[meter.scada_unit] == 1, f"{place}.scada_unit is used twice")
+
+    def _check_serial_lines(self) -> None:
+        first: dict[str, ModbusConfig] = {}
+        for index, modbus in enumerate(meter.modbus for meter in self.meters):
+            if modbus:
+                other = first.setdefault(modbus.line, modbus)
+                for key in ("baud", "parity", "stop_bits", "timeout_s"):
+                    require(
+                        getattr(modbus, key) == getattr(other, key),
+                        f"meters[{index}].modbus.{key} differs from another's on {modbus.line}",
+                    )
 
 
 def load_config(path: Path) -> GatewayConfig:
-    """Relative paths in the file count from its folder."""
+    return load_toml(GatewayConfig, path)
+
+
+def check_timezone(name: str) -> None:
     try:
-        table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-        table.setdefault("store", str(GatewayConfig.store))
-        return _build(GatewayConfig, table, "", path.parent)
-    except (InputError, tomllib.TOMLDecodeError) as error:
-        raise InputError(f"{path}: {error}") from error
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path}: TOML must be saved as UTF-8") from error
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError) as error:
+        raise InputError(f"timezone {name!r} is unknown. Try one like Europe/Rome.") from error
 
 
-def _build(schema: type[T], table: dict[str, Any], place: str, folder: Path) -> T:
-    hints = get_type_hints(schema)
-    for key in table.keys() - hints.keys():
-        guess = "".join(f" Did you mean {name}?" for name in get_close_matches(key, hints, 1))
-        raise InputError(f"{place}{key} is not a setting.{guess}")
-    for field in fields(schema):  # type: ignore[arg-type]
-        _require(
-            field.name in table or field.default is not MISSING, f"{place}{field.name} is missing"
-        )
-    values = {key: _convert(hints[key], value, place + key, folder) for key, value in table.items()}
-    try:
-        return schema(**values)
-    except InputError as error:
-        raise InputError(f"{place}{error}") from error
+def _check_host(host: str) -> None:
+    labels = host.removesuffix(".").split(".")
+    plain = all(re.fullmatch(r"[\w:%-]{1,63}", label, re.ASCII) for label in labels)
+    # A lone colon brings in a port or a scheme; an IPv6 address has several.
+    require(plain and host.count(":") != 1, f"host must be a bare name or address, not {host!r}")
 
 
-def _convert(hint: Any, value: Any, place: str, folder: Path) -> Any:
-    if isinstance(hint, type) and is_dataclass(hint):
-        _require(isinstance(value, dict), f"{place} must be a table")
-        return _build(hint, value, f"{place}.", folder)
-    if get_origin(hint) is list:
-        _require(isinstance(value, list), f"{place} must be a list")
-        (item_hint,) = get_args(hint)
-        return [_convert(item_hint, v, f"{place}[{i}]", folder) for i, v in enumerate(value)]
-    if hint is int:
-        _require(type(value) is int, f"{place} must be a whole number, not {value!r}")
-        return value
-    _require(isinstance(value, str), f"{place} must be a text in quotes")
-    return folder / value if hint is Path else value
+def _check_topic(topic: str) -> None:
+    *levels, last = topic.split("/")
+    whole = all(re.fullmatch(r"\+|[^+#]*", level) for level in levels)
+    valid = topic and whole and re.fullmatch(r"[+#]|[^+#]*", last)
+    require(valid, f"topic {topic!r} is no MQTT topic or filter")

@@ -1,144 +1,142 @@
-"""One node for each meter, between its source, the store and the link."""
+"""A gateway: its meters, between their sources, the store, the link and the site's outputs."""
 
 import logging
-import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import datetime, timedelta
-from zoneinfo import ZoneInfo
+from contextlib import ExitStack, closing
 
 from edge.config import GatewayConfig, MeterConfig
+from edge.health import HealthReporter
 from edge.link import Link
-from edge.runner.folder import onnx_opener, shipped_model
-from edge.sources.modbus import ModbusSource
+from edge.meters.meter import Meter
+from edge.meters.nodes import NodeFactory
+from edge.outputs.local_broker import LocalBroker
+from edge.outputs.scada import scada_server
+from edge.sources.drivers import Drivers
 from edge.sources.source import Source
 from edge.store import Store
-from firmware_py.errors import MessageError
-from firmware_py.local_time import DAY_S, Calendar, tabulate_offsets
-from firmware_py.model.admission import Admission
-from firmware_py.model.bundle import END_USE, FORECAST
-from firmware_py.model.signature import parse_key
+from firmware_py.board.clock import Clock
+from firmware_py.errors import InputError, MessageError
 from firmware_py.node import Node
-from firmware_py.wire import envelopes
-from firmware_py.wire.commands import Command
-from firmware_py.wire.records import ModelReport, Record
+from firmware_py.wire.commands import Command, HistoryUpdate, ModelUpdate
 
 log = logging.getLogger(__name__)
 
-_RESEND_S = 5.0
-_YEAR_S = 366 * DAY_S
-
-
-@dataclass
-class _Meter:
-    config: MeterConfig
-    source: Source
-    node: Node
-    due_s: int = 0
-    unsaved: list[Record] = field(default_factory=list)
+_RETRY_WRITE_S = 60
 
 
 class Gateway:
     """The caller owns the clock: it calls `sample` with the time, and `exchange` in between.
 
-    `sources` replaces the configured drivers of the meters that it names.
+    `sources` replaces the configured drivers of the meters that it names. `time_s` is the
+    gateway's time at the last sample, or None while its clock is not set.
     """
 
     def __init__(self, config: GatewayConfig, sources: Mapping[str, Source] | None = None) -> None:
-        self._config = config
-        self.store = Store(config.store, config.outbox_limit)
-        calendar = _calendar(ZoneInfo(config.timezone))
-        self._meters = {}
-        for meter in config.meters:
-            source = (sources or {}).get(meter.name) or ModbusSource(meter.modbus)
-            self._meters[meter.name] = _Meter(meter, source, self._node(meter, source, calendar))
-        self._link = Link(config.device, config.broker)
-        self._resend_at = 0.0
+        self.config = config
+        self.time_s: int | None = None
+        self._write_failed_s: int | None = None
+        with ExitStack() as parts:
+            self.store = parts.enter_context(closing(Store(config.store, config.outbox_limit)))
+            self._drivers = parts.enter_context(closing(Drivers(config, sources or {})))
+            nodes = NodeFactory(config.device, config.timezone, config.model_keys)
+            self.meters = {meter.name: self._restored(meter, nodes) for meter in config.meters}
+            for meter in self.meters.values():
+                meter.alternate = self.meters.get(meter.config.alternate or "")
+            self._clock = Clock(max(m.node.register.time_s or 0 for m in self.meters.values()))
+            self._health = HealthReporter(self.meters, self.store, nodes.runs_onnx)
+            # Nothing is served or published before this point, where every total is restored.
+            if config.scada:
+                server = scada_server(config.scada, self.meters.values(), lambda: self.time_s)
+                parts.enter_context(closing(server))
+            self.local: LocalBroker | None = None
+            if config.local_broker:
+                local = LocalBroker(config, config.local_broker, self._drivers, self.meters)
+                self.local = parts.enter_context(closing(local))
+            self.link = parts.enter_context(closing(Link(config.device, config.broker, self.store)))
+            self._parts = parts.pop_all()
 
     def node(self, meter: str) -> Node:
-        return self._meters[meter].node
+        return self.meters[meter].node
 
-    def sample(self, time_s: int) -> None:
-        """Read the meters that are due."""
-        for meter in self._meters.values():
-            if time_s >= meter.due_s:
-                interval_s = meter.config.interval_s
-                meter.due_s = time_s - time_s % interval_s + interval_s
-                meter.unsaved += meter.node.read(time_s, meter.source.read())
+    def sample(self, time_s: int, uptime_s: int | None = None, wait_s: float = 5.0) -> None:
+        """Book the readings that have come, and ask the meters that are due.
+
+        `time_s` is the wall clock. With `uptime_s`, a monotonic count, it may be unset or wrong.
+        A simulation holds its time for up to `wait_s` while meters answer; in real time that
+        is 0, and their answers are booked by the next call.
+        """
+        uptime_s = time_s if uptime_s is None else uptime_s
+        self._clock.sync(uptime_s, time_s)
+        was_unset, self.time_s = self.time_s is None, self._clock.now_s(uptime_s)
+        if was_unset and self.time_s is not None:
+            for meter in self.meters.values():
+                meter.release(uptime_s, self.time_s)
+        if not wait_s:
+            self._collect(uptime_s)
+        for meter in self.meters.values():
+            meter.ask(self.time_s or uptime_s)
+        self._drivers.poll(self.time_s or uptime_s, wait_s)
+        if wait_s:
+            self._collect(uptime_s)
 
     def exchange(self, wait_s: float = 0.0) -> None:
-        """Act on the bridge's messages, store what is new, and send the oldest records.
+        """Act on the bridge's messages, store what is due, and send the oldest records.
 
         Then sleep for `wait_s`, or until the bridge speaks again.
         """
-        for channel, payload in self._link.received():
-            try:
-                if channel == envelopes.ACKS:
-                    self._acknowledge(*envelopes.decode_ack(payload))
-                else:
-                    self._obey(*envelopes.decode_command(payload))
-            except MessageError as error:
-                log.warning("ignored a message on %s: %s", channel, error)
-        self._checkpoint([meter for meter in self._meters.values() if meter.unsaved])
-        if self._link.ready and time.monotonic() >= self._resend_at:
-            entries = self.store.oldest()
-            if entries:
-                self._link.send(envelopes.encode_batch(self.store.id, entries))
-                self._resend_at = time.monotonic() + _RESEND_S
-        self._link.wait(wait_s)
+        for name, command in self.link.commands():
+            self._obey(name, command)
+        time_s, failed_s = self.time_s or 0, self._write_failed_s
+        resting = failed_s is not None and abs(time_s - failed_s) < _RETRY_WRITE_S
+        self._save([] if resting else [m for m in self.meters.values() if m.needs_saving(time_s)])
+        # Health goes first: it tells the bridge whether model updates should carry ONNX.
+        if self.link.ready and (health := self._health.due(time_s, self.link.fresh)):
+            self.link.send_health(health)
+        self.link.send_records()
+        if self.local and self.time_s is not None:
+            self.local.update(self.time_s)
+        self.link.wait(wait_s)
 
     def close(self) -> None:
-        self._checkpoint(list(self._meters.values()))
-        self._link.close()
-        self.store.close()
-        for meter in self._meters.values():
-            meter.source.close()
+        with self._parts:
+            self._save(list(self.meters.values()))
 
-    def _node(self, meter: MeterConfig, source: Source, calendar: Calendar) -> Node:
-        keys = [parse_key(key) for key in self._config.model_keys]
-        node = Node(
-            calendar,
-            meter.interval_s,
-            [shipped_model(FORECAST), shipped_model(END_USE)],
-            Admission(keys, f"{self._config.device}/{meter.name}", onnx_opener()),
-            meter.max_flow_ml_per_s,
-            source.modulus_ml,
-        )
-        for command in self.store.commands(meter.name):
-            node.receive(command)
-        if state := self.store.state(meter.name):
-            node.restore(state)
-        return node
+    def _restored(self, config: MeterConfig, nodes: NodeFactory) -> Meter:
+        source = self._drivers.sources[config.name]
+        meter = Meter(config, source, nodes.node(config, source))
+        try:
+            for command in self.store.commands(config.name):
+                if not isinstance(command, HistoryUpdate):  # The state holds what that taught.
+                    meter.node.receive(command)
+            if state := self.store.state(config.name):
+                meter.restore(state)
+        except MessageError as error:
+            raise InputError(f"{self.config.store}: meter {config.name}: {error}") from error
+        return meter
 
-    def _acknowledge(self, store_id: int, sequences: list[int]) -> None:
-        if store_id == self.store.id:
-            self.store.acknowledge(sequences)
-            self._resend_at = 0.0
+    def _collect(self, uptime_s: int) -> None:
+        for meter in self.meters.values():
+            if self.time_s is None:
+                meter.hold(uptime_s)
+            else:
+                meter.collect(self.time_s)
 
     def _obey(self, name: str, command: Command) -> None:
-        if name not in self._meters:
-            raise MessageError(f"there is no meter {name!r} here")
-        meter = self._meters[name]
-        records = meter.node.receive(command)
-        meter.unsaved += records
-        refusals = [r.refusal for r in records if isinstance(r, ModelReport) and r.refusal]
-        if refusals:
-            log.warning("%s refused a model: %s", name, refusals[0])
-        else:
-            self.store.keep(name, command)
+        if name not in self.meters:
+            log.warning("ignored a command for %r, which is no meter here", name)
+        elif isinstance(command, ModelUpdate) or not self._has_obeyed(name, command):
+            self.meters[name].obey(command)  # A model is always answered: the bridge waits for it.
 
-    def _checkpoint(self, meters: list[_Meter]) -> None:
-        for meter in meters:
-            self.store.save(meter.config.name, meter.node.state(), meter.unsaved)
-            meter.unsaved.clear()
-        self.store.commit()
+    def _has_obeyed(self, name: str, command: Command) -> bool:
+        if unsaved := self.meters[name].unsaved_like(command):
+            return unsaved[-1] == command
+        return self.store.is_latest(name, command)
 
-
-def _calendar(zone: ZoneInfo) -> Calendar:
-    def offset_at(time_s: int) -> int:
-        return int(
-            (datetime.fromtimestamp(time_s, zone).utcoffset() or timedelta()).total_seconds()
-        )
-
-    now_s = int(time.time())
-    return Calendar(tabulate_offsets(offset_at, now_s - 10 * _YEAR_S, now_s + 20 * _YEAR_S))
+    def _save(self, meters: list[Meter]) -> None:
+        time_s = self.time_s or 0
+        if self.store.write([meter.checkpoint() for meter in meters]):
+            for meter in meters:
+                meter.saved(time_s)
+        elif meters:
+            self._write_failed_s = time_s
+            self.store.count_lost(sum(meter.shed() for meter in meters))

@@ -1,76 +1,107 @@
-"""The gateway's MQTT connection. It never blocks, and it reconnects by itself."""
+"""The link to the bridge: records and health go up, acknowledgements and commands down."""
 
 import logging
+import math
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator
-from typing import Any
 
-from paho.mqtt.client import Client, MQTTMessage
-from paho.mqtt.enums import CallbackAPIVersion
-from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.client import MQTTMessage, MQTTMessageInfo
 
 from edge.config import BrokerConfig
-from firmware_py.wire.codec import MAX_BYTES
-from firmware_py.wire.envelopes import ACKS, COMMANDS, RECORDS, split_topic, topic
+from edge.mqtt_client import MqttClient, is_unsent
+from edge.store import Store
+from firmware_py.errors import MessageError
+from firmware_py.wire import envelopes
+from firmware_py.wire.commands import Command
+from firmware_py.wire.envelopes import ACKS, COMMANDS, HEALTH, MAX_BATCH, RECORDS, topic
+from firmware_py.wire.health import Health, encode_health
 
 log = logging.getLogger(__name__)
 
-_INBOX_LIMIT = 512  # What overflows is asked for or sent again.
+_INBOX_BYTES = 6 * 2**20  # What overflows is asked for or sent again.
+_OVERHEAD_BYTES = 200
+_MAX_DOUBLINGS = 4
 
 
 class Link:
-    def __init__(self, device: str, config: BrokerConfig) -> None:
-        self._device = device
-        self._inbox: deque[MQTTMessage] = deque(maxlen=_INBOX_LIMIT)
-        self._arrival = threading.Event()
-        self.ready = False
-        self._client = Client(CallbackAPIVersion.VERSION2, client_id=device)
-        self._client.username_pw_set(device, config.password)
-        self._client.reconnect_delay_set(1, 30)
-        self._client.on_connect = self._on_connect
-        self._client.on_subscribe = self._on_subscribe
-        self._client.on_disconnect = self._on_disconnect
-        self._client.on_message = self._on_message
-        self._client.on_connect_fail = lambda *_: log.warning("cannot reach %s", config.host)
-        self._client.connect_async(config.host, config.port, keepalive=30)
-        self._client.loop_start()
+    """One batch is under way at a time. `fresh` says that this connection has had no health yet."""
 
-    def send(self, batch: bytes) -> None:
-        # QoS 0: the bridge's acknowledgement is the only proof, and paho would queue copies.
-        self._client.publish(topic(self._device, RECORDS), batch)
+    def __init__(self, device: str, config: BrokerConfig, store: Store) -> None:
+        self._device, self._timeout_s, self._store = device, config.timeout_s, store
+        self._inbox: deque[tuple[bool, bytes]] = deque()
+        self._bytes_in = self._bytes_out = 0  # Each has one writer, so they need no lock.
+        self._news = threading.Event()
+        self._batch: MQTTMessageInfo | None = None
+        self._awaited: set[int] = set()
+        self._resend_at, self._unanswered = -math.inf, 0
+        self.fresh, self.commands_heard = False, 0
+        topics = [topic(device, ACKS), topic(device, COMMANDS)]
+        will = topic(device, HEALTH), encode_health(None), False
+        self._client = MqttClient(config, device, topics, self._hear, self._greet, will)
+
+    @property
+    def ready(self) -> bool:
+        return self._client.ready
+
+    @property
+    def problem(self) -> str:
+        silent = "the broker answers, but the bridge does not" if self._unanswered > 1 else ""
+        return self._client.problem or silent
+
+    def commands(self) -> Iterator[tuple[str, Command]]:
+        """(meter, command) of each one since the last call. Acknowledgements go to the store."""
+        self._news.clear()
+        for _ in range(len(self._inbox)):
+            is_ack, payload = self._inbox.popleft()
+            self._bytes_out += len(payload) + _OVERHEAD_BYTES
+            try:
+                if is_ack:
+                    self._acknowledge(*envelopes.decode_ack(payload))
+                else:
+                    self.commands_heard += 1
+                    yield envelopes.decode_command(payload)
+            except MessageError as error:
+                log.warning("ignored a message from the bridge: %s", error)
+
+    def send_records(self) -> None:
+        if not self.ready or time.monotonic() < self._resend_at or is_unsent(self._batch):
+            return
+        # While the bridge is away, one record is enough to learn when it is back.
+        if entries := self._store.oldest(MAX_BATCH if self._unanswered < 2 else 1):
+            wait_s = self._timeout_s * 2 ** min(self._unanswered, _MAX_DOUBLINGS)
+            self._resend_at, self._unanswered = time.monotonic() + wait_s, self._unanswered + 1
+            self._awaited = {sequence for sequence, _, _ in entries}
+            batch = envelopes.encode_batch(self._store.id, entries)
+            self._batch = self._client.publish(topic(self._device, RECORDS), batch)
+
+    def send_health(self, health: Health) -> None:
+        self.fresh = False
+        self._client.publish(topic(self._device, HEALTH), encode_health(health))
 
     def wait(self, timeout_s: float) -> None:
-        """Sleep until a message arrives."""
-        self._arrival.wait(timeout_s)
-
-    def received(self) -> Iterator[tuple[str, bytes]]:
-        """(channel, payload) of each message since the last call."""
-        self._arrival.clear()
-        while self._inbox:
-            message = self._inbox.popleft()
-            yield split_topic(message.topic)[1], bytes(message.payload)
+        """Sleep until the bridge speaks."""
+        if timeout_s > 0:
+            self._news.wait(timeout_s)
 
     def close(self) -> None:
-        self._client.disconnect()
-        self._client.loop_stop()
+        self._client.close()
 
-    def _on_connect(self, client: Client, _: Any, __: Any, reason: ReasonCode, *___: Any) -> None:
-        if reason.is_failure:
-            log.warning("the broker refused %s: %s", self._device, reason)
-        else:
-            client.subscribe([(topic(self._device, channel), 0) for channel in (ACKS, COMMANDS)])
+    def _acknowledge(self, store_id: int, sequences: list[int]) -> None:
+        if store_id == self._store.id:
+            self._store.acknowledge(sequences)
+            # Were a repeated acknowledgement to release a batch, the repeats would multiply.
+            if self._awaited.intersection(sequences):
+                self._awaited, self._resend_at, self._unanswered = set(), -math.inf, 0
 
-    def _on_subscribe(self, *_: Any) -> None:
-        log.info("connected to the broker")
-        self.ready = True
-        self._arrival.set()
+    def _greet(self) -> None:
+        self._batch, self._resend_at, self._unanswered, self.fresh = None, -math.inf, 0, True
+        self._news.set()
 
-    def _on_disconnect(self, *_: Any) -> None:
-        self.ready = False
-
-    def _on_message(self, _: Client, __: Any, message: MQTTMessage) -> None:
-        # Nothing is parsed here: an exception would end paho's thread without a sign.
-        if len(message.payload) <= MAX_BYTES:
-            self._inbox.append(message)
-            self._arrival.set()
+    def _hear(self, message: MQTTMessage) -> None:
+        # A retained command may be months old, and would come again with every connection.
+        if not message.retain and self._bytes_in - self._bytes_out < _INBOX_BYTES:
+            self._bytes_in += len(message.payload) + _OVERHEAD_BYTES
+            self._inbox.append((message.topic.endswith(ACKS), bytes(message.payload)))
+            self._news.set()

@@ -1,50 +1,73 @@
-"""Meters behind a real Modbus TCP server."""
+"""Meters behind a real Modbus server: on TCP, or as RTU on a pseudo-terminal."""
 
-import asyncio
+import os
+import select
 import threading
 from collections.abc import Callable, Mapping
-from typing import Any
+from contextlib import suppress
+from pathlib import Path
 
-from pymodbus.server import ModbusTcpServer
-from pymodbus.simulator import DataType, SimData, SimDevice
+from pymodbus.framer import FramerRTU
 
-from firmware_py.errors import InputError
+from edge.outputs.register_server import DEVICE_FAILURE, Registers, Responder, TcpRegisterServer
+from edge.sources.register_map import RegisterMap
+from hw_sim.meters.meter import Refusing, Silent
+
+# By unit id. One may raise `Silent` or `Refusing`.
+Counters = Mapping[int, Callable[[], float]]
+
+_PLAIN = RegisterMap()
+_SPARE_REGISTERS = 4  # After the total, so that a wrong address reads a wrong value, as is usual.
+_FRAME_GAP_S = 0.1
 
 
-class ModbusMeters:
-    """Each unit id has a 32-bit counter in holding registers 0 and 1, high word first.
+class ModbusMeters(TcpRegisterServer):
+    """By default each unit has a 32-bit counter in registers 0 and 1, high word first."""
 
-    Port 0 takes a free port, which `port` then gives.
-    """
+    def __init__(
+        self, counters: Counters, port: int = 0, layout: RegisterMap = _PLAIN, address: int = 0
+    ) -> None:
+        super().__init__("127.0.0.1", port, _registers(counters, layout, address))
 
-    def __init__(self, counters: Mapping[int, Callable[[], int]], port: int = 0) -> None:
-        self._loop = asyncio.new_event_loop()
-        self._server = self._loop.run_until_complete(_listen(counters, port))
-        listener: Any = self._server.transport
-        self.port: int = listener.sockets[0].getsockname()[1]
-        self._thread = threading.Thread(target=self._loop.run_forever, name="modbus", daemon=True)
+
+class RtuMeters:
+    """`path` is the serial port. A pseudo-terminal takes any baud rate, and has no parity."""
+
+    def __init__(self, counters: Counters, layout: RegisterMap = _PLAIN, address: int = 0) -> None:
+        import tty  # Only Unix has it, and the demo does not need it.
+
+        self._registers = _registers(counters, layout, address)
+        # The far end stays open here too, or the line would hang up between two clients.
+        self._near, self._far = os.openpty()
+        tty.setraw(self._far)
+        os.set_blocking(self._near, False)
+        self.path = Path(os.ttyname(self._far))
+        self._closed = False
+        self._thread = threading.Thread(target=self._serve, name="modbus rtu", daemon=True)
         self._thread.start()
 
     def close(self) -> None:
-        asyncio.run_coroutine_threadsafe(self._server.shutdown(), self._loop).result(5)
-        self._loop.call_soon_threadsafe(self._loop.stop)
+        self._closed = True
         self._thread.join()
-        self._loop.close()
+        os.close(self._near)
+        os.close(self._far)
+
+    def _serve(self) -> None:
+        while not self._closed:
+            responder = Responder(FramerRTU, self._registers)  # A pause ends a broken frame.
+            while not self._closed and select.select([self._near], [], [], _FRAME_GAP_S)[0]:
+                with suppress(BlockingIOError):
+                    os.write(self._near, responder.feed(os.read(self._near, 256)))
 
 
-async def _listen(counters: Mapping[int, Callable[[], int]], port: int) -> ModbusTcpServer:
-    devices = [_device(unit, counter) for unit, counter in counters.items()]
-    server = ModbusTcpServer(devices, address=("127.0.0.1", port))
-    if not await server.listen():
-        raise InputError(f"cannot listen on port {port}. Choose another with --port.")
-    return server
+def _registers(counters: Counters, layout: RegisterMap, address: int) -> Registers:
+    def of_unit(unit: int) -> list[int] | int | None:
+        try:
+            words = layout.encode(counters[unit]())
+        except (KeyError, Silent):
+            return None
+        except Refusing:
+            return DEVICE_FAILURE
+        return [0] * address + words + [0] * _SPARE_REGISTERS
 
-
-def _device(unit: int, counter: Callable[[], int]) -> SimDevice:
-    async def refresh(
-        _: int, __: int, ___: int, ____: int, registers: list[int], *rest: Any
-    ) -> None:
-        registers[:2] = divmod(counter() % 2**32, 2**16)
-
-    block = SimData(0, count=2, datatype=DataType.REGISTERS, readonly=True)
-    return SimDevice(unit, [block], action=refresh)
+    return of_unit

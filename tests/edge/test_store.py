@@ -1,6 +1,11 @@
+import sqlite3
 from contextlib import closing
 
-from edge.store import Store
+import pytest
+
+from edge.store import Checkpoint, Store
+from firmware_py.errors import InputError
+from firmware_py.wire.commands import AwayUpdate, ModelUpdate
 from firmware_py.wire.records import Event, Forecast, Hours
 
 HOUR, EVENT, FORECAST = (
@@ -10,26 +15,72 @@ HOUR, EVENT, FORECAST = (
 )
 
 
+@pytest.fixture
+def store(tmp_path):
+    with closing(Store(tmp_path / "s.db", 100_000)) as opened:
+        yield opened
+
+
 def test_a_full_outbox_drops_forecasts_then_events_and_counts_them(tmp_path):
     with closing(Store(tmp_path / "s.db", outbox_limit=3)) as store:
-        store.save("a", [], [HOUR, EVENT, FORECAST, HOUR, EVENT, FORECAST])
-        store.commit()
+        store.write([Checkpoint("a", [], [HOUR, EVENT, FORECAST, HOUR, EVENT, FORECAST])])
         assert [sequence for sequence, _, _ in store.oldest()] == [1, 4, 5]
-        assert store.dropped == 3
+    with closing(Store(tmp_path / "s.db", outbox_limit=3)) as reopened:
+        assert (reopened.id, reopened.queued, reopened.dropped) == (store.id, 3, 3)
 
 
-def test_a_crash_before_the_commit_keeps_state_and_records_in_step(tmp_path):
-    with closing(Store(tmp_path / "s.db", 100)) as store:
-        store.save("a", ["first"], [HOUR])
-        store.commit()
-        store.save("a", ["second"], [EVENT])
-    with closing(Store(tmp_path / "s.db", 100)) as reopened:
-        assert (reopened.id, reopened.state("a"), reopened.queued) == (store.id, ["first"], 1)
+def test_a_write_that_fails_leaves_state_and_records_as_they_were(store):
+    store.write([Checkpoint("a", ["first"], [HOUR, EVENT])])
+    store.confine(True)
+    assert not store.write([Checkpoint("a", ["second"], [HOUR] * 2000)])
+    assert (store.state("a"), store.queued, store.dropped) == (["first"], 2, 0)
+    assert "full" in store.problem
 
 
-def test_a_sequence_number_is_never_used_again(tmp_path):
-    with closing(Store(tmp_path / "s.db", 100)) as store:
-        store.save("a", [], [HOUR])
-        store.acknowledge([1])
-        store.save("a", [], [HOUR])
-        assert store.oldest() == [(2, "a", HOUR.to_wire())]
+def test_on_a_full_disk_forecasts_make_room_for_hours(store):
+    store.write([Checkpoint("a", [], [FORECAST] * 2000)])
+    store.confine(True)
+    assert store.write([Checkpoint("a", [], [HOUR] * 500)])
+    assert 0 < store.dropped < 2000
+    assert store.queued == 2500 - store.dropped
+
+
+def test_a_sequence_number_is_never_used_again(store):
+    store.write([Checkpoint("a", [], [HOUR])])
+    store.acknowledge([1, 1, 99])
+    store.write()
+    store.write([Checkpoint("a", [], [HOUR])])
+    assert (store.oldest(), store.queued) == ([(2, "a", HOUR.to_wire())], 1)
+
+
+def test_the_last_two_commands_of_a_subject_are_replayed_in_order(store):
+    first, second, third = (AwayUpdate(0, end_s) for end_s in (1, 2, 3))
+    store.write([Checkpoint("a", [], commands=[first, second, third, third])])
+    assert store.commands("a") == [second, third]
+    assert store.is_latest("a", third)
+    assert not store.is_latest("a", second)
+    assert not store.is_latest("b", third)
+
+
+def test_a_model_for_two_hundred_meters_is_written_once(tmp_path):
+    model = ModelUpdate("forecast", 1, bytes(30_000), b"")
+    with closing(Store(tmp_path / "s.db", 10)) as store:
+        store.write([Checkpoint(f"m{n}", [], commands=[model]) for n in range(200)])
+        assert store.commands("m199") == [model]
+    assert (tmp_path / "s.db").stat().st_size < 200_000
+
+
+def test_a_second_gateway_cannot_open_the_store(store, tmp_path):
+    with pytest.raises(InputError, match="another gateway is using it"):
+        Store(tmp_path / "s.db", 10)
+
+
+@pytest.mark.parametrize(
+    ("sql", "message"),
+    [("PRAGMA user_version = 9", "has format 9"), ("CREATE TABLE t (a)", "another program's")],
+)
+def test_a_foreign_database_is_refused(tmp_path, sql, message):
+    with closing(sqlite3.connect(tmp_path / "s.db")) as other:
+        other.execute(sql)
+    with pytest.raises(InputError, match=message):
+        Store(tmp_path / "s.db", 10)
