@@ -1,0 +1,1 @@
+"""Kills gateway, broker and bridge at seeded points, then counts the litres."""
