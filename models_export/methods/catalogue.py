@@ -10,6 +10,7 @@ from models_export.methods.awwarf.day_ratio import DayRatio
 from models_export.methods.awwarf.last_four import LastFour
 from models_export.methods.awwarf.regression import Regression
 from models_export.methods.awwarf.rules import Rules
+from models_export.methods.dhr import Dhr
 from models_export.methods.ensemble import Ensemble
 from models_export.methods.hybrid import Hybrid
 from models_export.methods.method import Method
@@ -21,7 +22,8 @@ from models_export.methods.pattern import Pattern
 from models_export.methods.survalent.similar_day import SimilarDay
 from models_export.methods.survalent.weighted_weeks import LastWeek, WeightedWeeks
 
-DEFAULT, _ENSEMBLE = "hybrid", "ensemble"
+DEFAULT, ALL = "hybrid", "all"
+_DHR, _ENSEMBLE = "dhr", "ensemble"
 _PUBLISHED: dict[str, Callable[[Conditions, MethodOptions], Method]] = {
     method.name: method
     for method in (
@@ -31,7 +33,7 @@ _PUBLISHED: dict[str, Callable[[Conditions, MethodOptions], Method]] = {
         *(DayRatio, LastFour, Regression, BaseSeasonal, Rules),
     )
 }
-METHODS = (DEFAULT, *_PUBLISHED, _ENSEMBLE)
+METHODS = (DEFAULT, _DHR, *_PUBLISHED, _ENSEMBLE)
 
 
 def make_method(
@@ -44,8 +46,10 @@ def make_method(
     options = options or MethodOptions()
     if name == DEFAULT:
         return Hybrid(conditions, model)
+    if name == _DHR:
+        return Dhr(conditions)
     if name == _ENSEMBLE:
-        weights = parse_weights("--members", options.members, (DEFAULT, *_PUBLISHED))
+        weights = parse_weights("--members", options.members, METHODS[:-1])
         members = {each: make_method(each, conditions, model, options) for each in weights}
         return Ensemble(members, list(weights.values()), options.fit_weights)
     if name not in _PUBLISHED:

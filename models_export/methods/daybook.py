@@ -6,7 +6,7 @@ from models_export.methods.almanac import Almanac
 from models_export.methods.wall_clock import Hours, known_mean
 from models_export.series import Floats, Integers
 
-STANDARD_WEEKS = 6
+_CYCLE_WEEKS = 13
 FEWEST_HOURS = 16
 YEAR_DAYS = 365.2425
 
@@ -44,15 +44,15 @@ class Daybook:
         profile: Floats = shape / shape.mean()
         return profile
 
-    def weekday_means(self, weeks: int = STANDARD_WEEKS) -> Floats:
+    def weekday_means(self, weeks: int) -> Floats:
         return np.array([self.means[self.like(weekday, weeks)].mean() for weekday in range(7)])
 
-    def weekday_factors(self, weeks: int = STANDARD_WEEKS) -> Floats:
+    def weekday_factors(self, weeks: int = _CYCLE_WEEKS) -> Floats:
         """Each weekday's consumption over that of an average day."""
         means = self.weekday_means(weeks)
         return means / means.mean() if (means > 0).all() else np.ones(7)
 
-    def levels(self, weeks: int = STANDARD_WEEKS) -> Floats:
+    def levels(self, weeks: int = _CYCLE_WEEKS) -> Floats:
         """Daily consumption without its weekly cycle."""
         return self.means / self.weekday_factors(weeks)[self.weekdays]
 

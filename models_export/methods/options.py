@@ -39,7 +39,7 @@ class MethodOptions:
     ] = "1,2,3,4,168"
     members: Annotated[
         str, _option("ensemble: its methods, each perhaps with a weight.", "NAME[=W],...")
-    ] = "day-ratio,dan2-h,weighted-weeks"
+    ] = "dhr,day-ratio,mlp-h"
     fit_weights: Annotated[
         bool, _option("ensemble: take the weights from a backtest of the last eight weeks.")
     ] = False

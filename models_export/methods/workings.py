@@ -3,18 +3,21 @@
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, ClassVar, Protocol, runtime_checkable
 
 import pandas as pd
 
 from firmware_py.errors import InputError
 from models_export.csv_output import write_csv
+from models_export.plotting import figure
+from models_export.progress import track
 from models_export.series import Series
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
 Files = Mapping[str, pd.DataFrame | bytes]
+_MOST_PANELS = 12
 
 
 @runtime_checkable
@@ -25,6 +28,8 @@ class Exporting(Protocol):
 
 @runtime_checkable
 class Drawing(Protocol):
+    panel_height_in: ClassVar[float]
+
     def draw(self, panel: "SubFigure", past: Series, hours: int) -> None:
         """Show how the forecast of these hours comes about."""
 
@@ -36,6 +41,15 @@ def require_exporting(method: object, name: str) -> Exporting:
             "similar-day, dhr, mlp, mlp-h, dan2, dan2-h and ensemble have."
         )
     return method
+
+
+def draw_each(method: Drawing, history: Sequence[Series], hours: int, path: Path) -> None:
+    """A panel for each series, of a large file for the first dozen."""
+    shown = history[:_MOST_PANELS]
+    with figure(path, height_in=method.panel_height_in * len(shown)) as drawing:
+        panels = drawing.subfigures(len(shown), squeeze=False)[:, 0]
+        for panel, series in zip(panels, track(shown, "drawing"), strict=True):
+            method.draw(panel, series, hours)
 
 
 def write_files(files: Files, folder: Path) -> None:

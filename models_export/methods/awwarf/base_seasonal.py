@@ -13,6 +13,7 @@ from models_export.series import Floats, Integers
 
 # In less than two years a trend cannot be told from the season.
 _SPAN_FOR_TREND_DAYS = 730
+_DRY_PERIOD_DAYS = 7
 _PEAK_DAYS, _HALF_WIDTHS_DAYS = range(0, 365, 7), range(45, 181, 15)
 
 
@@ -51,10 +52,10 @@ class BaseSeasonal(DayToDayMethod[Seasons]):
             raise self.lack(history, "a year of history, to find its seasons")
         levels = book.levels(weeks=len(book.days))
         wet = self.almanac.rain_mm(book.first_day, len(book.days)) >= WET_MM
-        dry = book.known[~wet[book.known]]
-        if len(dry) < self.least_days / 4:
-            raise self.lack(history, "more dry days, to find the irrigation of dry weather")
-        seasons = _fit_curve(book.days[dry], levels[dry])
+        # The curve is that of dry periods, so a day counts the more the longer it has been dry.
+        since_rain = book.days - np.maximum.accumulate(np.where(wet, book.days, 0))
+        weights = np.minimum(since_rain, _DRY_PERIOD_DAYS) + 0.1
+        seasons = _fit_curve(*(each[book.known] for each in (book.days, levels, weights)))
         irrigation = levels - seasons.base_use(book.days)
         change, yesterday, wet = np.diff(irrigation), irrigation[:-1], wet[1:]
         gap = seasons.peak * seasons.curve(book.days[1:]) - yesterday
@@ -73,16 +74,17 @@ class BaseSeasonal(DayToDayMethod[Seasons]):
         return float(learned.base_use(day) + irrigation)
 
 
-def _fit_curve(days: Integers, levels: Floats) -> Seasons:
+def _fit_curve(days: Integers, levels: Floats, weights: Floats) -> Seasons:
     """Least squares over a grid of peak days and widths. The base is what winter uses."""
     age = (days - days[-1]) * (np.ptp(days) >= _SPAN_FOR_TREND_DAYS)
     fits = []
     for peak_day, width in product(_PEAK_DAYS, _HALF_WIDTHS_DAYS):
         shape = Seasons(peak_day, width, int(days[-1]))
         columns = np.column_stack([np.ones(len(days)), age, shape.curve(days)])
-        solution = np.linalg.lstsq(columns, levels)[0]
+        columns *= weights[:, None]
+        solution = np.linalg.lstsq(columns, levels * weights)[0]
         base, trend, peak = solution.tolist()
-        error = float(np.square(columns @ solution - levels).sum())
+        error = float(np.square(columns @ solution - levels * weights).sum())
         fits.append(((peak < 0, error), replace(shape, base=base, trend_per_day=trend, peak=peak)))
     return min(fits, key=lambda fit: fit[0])[1]
 

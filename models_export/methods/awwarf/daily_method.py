@@ -4,11 +4,12 @@ from abc import abstractmethod
 
 import numpy as np
 
-from models_export.methods.daybook import FEWEST_HOURS, STANDARD_WEEKS, Daybook
+from models_export.methods.daybook import FEWEST_HOURS, Daybook
 from models_export.methods.published import Learned, PublishedMethod
 from models_export.methods.wall_clock import Hours
 from models_export.series import Floats, Integers
 
+STANDARD_WEEKS = 6
 WET_MM = 1.0  # The usual definition of a day with rain.
 _RECENT_DAYS = 371
 

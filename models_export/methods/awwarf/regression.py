@@ -58,11 +58,15 @@ class Regression(DayToDayMethod[Equation]):
 
 
 def _screened_fit(inputs: Floats, levels: Floats, days: Integers) -> Equation:
-    for _ in range(2):
-        x, y = inputs[days], levels[days]
-        slopes = np.linalg.lstsq(x - x.mean(axis=0), y - y.mean(), rcond=1e-10)[0]
-        slopes[0] = np.clip(slopes[0], -1, 1)  # Beyond that, a week's steps would explode.
-        errors = y - x @ slopes
-        constant = errors.mean()
-        days = days[np.abs(errors - constant) <= _UNUSUAL_DEVIATIONS * errors.std() + 1e-12]
-    return Equation(constant, slopes[0], slopes[1:])
+    """An unusual day is left out as today and, since it would mislead there too, as yesterday."""
+    errors = _least_squares(inputs[days], levels[days])[1]
+    unusual = days[np.abs(errors) > _UNUSUAL_DEVIATIONS * errors.std()]
+    days = np.setdiff1d(days, [unusual, unusual + 1])
+    return _least_squares(inputs[days], levels[days])[0]
+
+
+def _least_squares(x: Floats, y: Floats) -> tuple[Equation, Floats]:
+    slopes = np.linalg.lstsq(x - x.mean(axis=0), y - y.mean(), rcond=1e-10)[0]
+    slopes[0] = np.clip(slopes[0], -1, 1)  # Beyond that, a week's steps would explode.
+    rest = y - x @ slopes
+    return Equation(rest.mean(), slopes[0], slopes[1:]), rest - rest.mean()

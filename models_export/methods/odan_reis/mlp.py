@@ -45,7 +45,7 @@ def train_perceptron(x: Floats, y: Floats) -> Perceptron:
     """
     mean = x.mean(axis=0)
     variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(x.T)))
-    whitening = axes / np.sqrt(variances + 1e-6)
+    whitening = axes * np.sqrt(variances.clip(0)) / (variances + 1e-6)  # Zero where nothing varies.
     white = (x - mean) @ whitening
     start = np.random.default_rng(0).normal(0, 0.2, (x.shape[1] + 2) * _HIDDEN + 1)
     limits = {"maxiter": _ITERATIONS, "ftol": 1e-12}

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -46,6 +46,7 @@ class Matches:
 class SimilarDay(PublishedMethod[Corrections]):
     name = "similar-day"
     least_days = 28
+    panel_height_in: ClassVar[float] = 3.5
 
     def __init__(self, conditions: Conditions, options: MethodOptions) -> None:
         super().__init__(conditions, options)

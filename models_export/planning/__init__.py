@@ -1,0 +1,1 @@
+"""Synthetic demand, and what a planner does with it."""
