@@ -1,47 +1,77 @@
-"""A running bridge on one machine: broker, ingest and portal."""
+"""A running bridge: ingest, jobs and the portal, and a broker unless the settings name one."""
 
 import hmac
 import socket
 import threading
+import time
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
 
 import uvicorn
 
+from cloud_bridge.areas.weather import take_from_folder
 from cloud_bridge.credentials import digest, new_secret
-from cloud_bridge.data_folder import DataFolder
+from cloud_bridge.data_folder import LOOPBACK, DataFolder
+from cloud_bridge.database.tables import ModelRow
+from cloud_bridge.database.tables.models import ROLLING_BACK
 from cloud_bridge.fleet.devices import is_device_password
+from cloud_bridge.fleet.rollout import finish_roll_backs, models
+from cloud_bridge.jobs.queue import SUBJECTS, TRAINING
+from cloud_bridge.jobs.runner import JobRunner
 from cloud_bridge.mqtt.broker import EmbeddedBroker
 from cloud_bridge.mqtt.link import BridgeLink
+from cloud_bridge.operations.webhook import announce_next
 from cloud_bridge.portal.app import create_app
+from cloud_bridge.repeating import Repeating
 from cloud_bridge.settings import BRIDGE_USER, BrokerSettings
 from firmware_py.errors import InputError
+from models_export.export.signing import SigningKey
 
-_LOOPBACK = "127.0.0.1"
+_BROKER_WAIT_S = 10
+_PAUSE_S = 1.0
 
 
 class Bridge:
-    """Serves from when it is made until `close`. Port 0 takes a free port."""
+    """Serves from when it is made until `close`. Port 0 takes a free port.
 
-    def __init__(self, data: Path, port: int = 0, mqtt_port: int = 0) -> None:
+    It runs the jobs that are asked for, and with `scheduled` the hourly and daily ones too.
+    `scheduler` is the address of a Dask cluster for training.
+    """
+
+    def __init__(
+        self,
+        data: Path,
+        port: int = 0,
+        mqtt_port: int = 0,
+        listen: str = LOOPBACK,
+        scheduled: bool = False,
+        scheduler: str | None = None,
+    ) -> None:
         self._password = new_secret()
         with ExitStack() as parts:
-            folder = parts.enter_context(closing(DataFolder(data)))
-            self.database, self.key = folder.database, folder.key
-            broker = folder.settings.broker or self._embed_broker(mqtt_port, parts)
-            self.mqtt_port = broker.port
-            link = BridgeLink(self.database, broker)
-            parts.callback(link.close)
-            link.ready.wait(10)
-            self.url = self._serve_portal(port, parts)
+            self.folder = parts.enter_context(closing(DataFolder(data)))
+            self.database = self.folder.database
+            listener = parts.enter_context(_listen(listen, port))
+            broker = self.folder.settings.broker or self._embed_broker(mqtt_port, parts)
+            self.mqtt_host, self.mqtt_port = broker.host, broker.port
+            link = parts.enter_context(closing(BridgeLink(self.database, broker)))
+            link.ready.wait(_BROKER_WAIT_S)
+            for name, step in self._chores(JobRunner(self.folder, scheduler), scheduled).items():
+                parts.enter_context(closing(Repeating(name, step, _PAUSE_S)))
+            self.url = self._serve_portal(listener, parts)
             self._parts = parts.pop_all()
+
+    @property
+    def key(self) -> SigningKey:
+        return self.folder.key
 
     def close(self) -> None:
         self._parts.close()
 
     def _embed_broker(self, port: int, parts: ExitStack) -> BrokerSettings:
         port = parts.enter_context(closing(EmbeddedBroker(port, self._may_connect))).port
-        return BrokerSettings(host=_LOOPBACK, port=port, password=self._password, shared=False)
+        return BrokerSettings(host=LOOPBACK, port=port, password=self._password, shared=False)
 
     def _may_connect(self, name: str, password: str) -> bool:
         if name == BRIDGE_USER:
@@ -49,13 +79,25 @@ class Bridge:
         with self.database.read() as session:
             return is_device_password(session, name, password)
 
-    def _serve_portal(self, port: int, parts: ExitStack) -> str:
-        try:
-            listener = parts.enter_context(socket.create_server((_LOOPBACK, port)))
-        except OSError as error:
-            raise InputError(
-                f"cannot listen on port {port}. Choose another with --port."
-            ) from error
+    def _chores(self, runner: JobRunner, scheduled: bool) -> dict[str, Callable[[], object]]:
+        """Each has a thread, so that a long training or a slow webhook holds up nothing else."""
+        quick = set(SUBJECTS) - set(TRAINING)
+        return {
+            "jobs": lambda: runner.run_next(quick),
+            "training": lambda: runner.run_next(TRAINING),
+            "roll-backs": self._finish_roll_backs,
+            "webhook": lambda: announce_next(self.database, int(time.time())),
+            "weather folder": lambda: take_from_folder(self.database, self.folder.path / "weather"),
+        } | ({"schedule": runner.schedule} if scheduled else {})
+
+    def _finish_roll_backs(self) -> None:
+        with self.database.read() as session:
+            if not session.scalar(models().where(ModelRow.stage == ROLLING_BACK).limit(1)):
+                return
+        with self.database.write() as session:
+            finish_roll_backs(session, self.key)
+
+    def _serve_portal(self, listener: socket.socket, parts: ExitStack) -> str:
         config = uvicorn.Config(
             create_app(self.database),
             log_config=None,
@@ -65,8 +107,21 @@ class Bridge:
         )
         server = uvicorn.Server(config)
         thread = threading.Thread(target=server.run, args=([listener],), name="portal", daemon=True)
-        url = f"http://{_LOOPBACK}:{listener.getsockname()[1]}"
+        host, port = listener.getsockname()[:2]
         thread.start()
         parts.callback(thread.join)
         parts.callback(setattr, server, "should_exit", True)
-        return url
+        return f"http://{f'[{host}]' if ':' in host else host}:{port}"
+
+
+def _listen(address: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in address else socket.AF_INET
+    try:
+        listener = socket.create_server((address, port), family=family)
+    except OSError as error:
+        raise InputError(
+            f"cannot listen on port {port} of {address}. Choose another with --port or --listen."
+        ) from error
+    # Connections inherit this. Without it a page's body waits 40 ms for its header's ACK.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

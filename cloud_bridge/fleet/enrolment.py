@@ -15,10 +15,13 @@ class Enrolment:
     tls: bool
     model_keys: Sequence[str]
 
+    @property
+    def trusted_keys(self) -> str:
+        return "model_keys = [\n" + "".join(f'    "{key}",\n' for key in self.model_keys) + "]\n"
+
     def configuration(self, device: Device, password: str) -> str:
         """The head of a gateway's TOML file."""
-        keys = "".join(f'    "{key}",\n' for key in self.model_keys)
         return (
-            f'device = "{device.name}"\ntimezone = "{device.timezone}"\nmodel_keys = [\n{keys}]\n\n'
+            f'device = "{device.name}"\ntimezone = "{device.timezone}"\n{self.trusted_keys}\n'
             f'[broker]\nhost = "{self.host}"\nport = {self.port}\npassword = "{password}"\n'
         ) + ('ca_file = "ca.crt"\n' if self.tls else "")

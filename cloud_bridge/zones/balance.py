@@ -52,7 +52,7 @@ def update_hours(database: Database, zone: Zone, now_s: int) -> int:
         first_s = _first_unsettled_s(session, zone, end_s)
         if zone.stale_s is not None:
             earliest_s = max(zone.stale_s, _earliest_s(session, zone, end_s), end_s - _OLDEST_S)
-            first_s = min(first_s, earliest_s)
+            first_s = min(first_s, earliest_s - earliest_s % HOUR_S)
     count = 0
     for start_s in range(first_s, end_s, _SLICE_S):
         until_s = min(start_s + _SLICE_S, end_s)

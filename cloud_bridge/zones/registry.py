@@ -104,9 +104,15 @@ def zone_named(session: Session, name: str) -> Zone:
 
 
 def note_stale(session: Session, zone: Zone, since_s: int) -> None:
+    mark_stale(session, zone, since_s)
+    refresh(session, zone)
+
+
+def mark_stale(session: Session, zone: Zone, since_s: int) -> None:
+    """The zone's next job sums its hours again from then on."""
+    session.flush()
     session.refresh(zone, ["stale_s"], with_for_update=True)
     zone.stale_s = since_s if zone.stale_s is None else min(zone.stale_s, since_s)
-    refresh(session, zone)
 
 
 def refresh(session: Session, zone: Zone) -> None:

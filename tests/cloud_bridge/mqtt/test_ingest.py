@@ -1,31 +1,27 @@
-from contextlib import closing
+import random
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.migration import MigrationContext
-from sqlalchemy import event, select
+from sqlalchemy import event
 
-from cloud_bridge.database.connection import Database
-from cloud_bridge.database.tables import Base, HourRow, Reject
-from cloud_bridge.fleet.devices import enrol
-from cloud_bridge.mqtt.ingest import ingest
-from firmware_py.wire.envelopes import decode_ack, encode_batch
-from firmware_py.wire.records import Hours
+from cloud_bridge import metrics
+from cloud_bridge.database.tables import AlertRow, Device, EventRow, HourRow, Receipt, Reject
+from cloud_bridge.fleet.devices import device_named, revoke
+from cloud_bridge.mqtt import ingest as ingest_module
+from cloud_bridge.mqtt.ingest import Message, ingest, ingest_all
+from cloud_bridge.mqtt.rows import PendingRows
+from firmware_py.wire.envelopes import HEALTH, RECORDS, decode_ack, encode_batch
+from firmware_py.wire.health import Health, MeterHealth, encode_health
+from firmware_py.wire.records import Alert, Event, Hours
+from tests.cloud_bridge.fleets import MONDAY, Site, flat_forecast, stored
 
-FIRST, SECOND = (1, "a", Hours(3600, 1, 10, 0).to_wire()), (2, "a", Hours(7200, 1, 20, 0).to_wire())
+FIRST, SECOND = (1, "m", Hours(3600, 1, 10, 0).to_wire()), (2, "m", Hours(7200, 1, 20, 0).to_wire())
 
 
 @pytest.fixture
-def database(tmp_path):
-    with closing(Database(tmp_path / "bridge.db")) as database:
-        with database.write() as session:
-            enrol(session, "site", "UTC")
-        yield database
-
-
-def stored(database, column):
-    with database.read() as session:
-        return sorted(session.scalars(select(column)))
+def database(folder):
+    Site(folder.database, "site")
+    return folder.database
 
 
 def test_repeated_and_reordered_records_are_stored_once_and_acknowledged_each_time(database):
@@ -33,6 +29,22 @@ def test_repeated_and_reordered_records_are_stored_once_and_acknowledged_each_ti
         ack = ingest(database, "site", encode_batch(77, batch))
         assert decode_ack(ack) == (77, [entry[0] for entry in batch])
     assert stored(database, HourRow.volume_ml) == [10, 20]
+    assert stored(database, Receipt.store) == [77]
+
+
+def test_workers_that_hold_copies_of_the_same_batches_store_them_once(database):
+    Site(database, "other")
+    batches = [encode_batch(77, [(n, "new", Hours(0, 1, 1, 0).to_wire())]) for n in range(12)]
+
+    def work(seed):
+        messages = [Message(name, RECORDS, b, 0) for name in ("site", "other") for b in batches]
+        random.Random(seed).shuffle(messages)
+        for first in range(0, 24, 4):
+            ingest_all(database, messages[first : first + 4])
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(work, range(4)))
+    assert stored(database, HourRow.volume_ml) == [12, 12]
 
 
 def test_a_failed_commit_is_not_acknowledged_and_the_resend_is_stored(database):
@@ -42,19 +54,90 @@ def test_a_failed_commit_is_not_acknowledged_and_the_resend_is_stored(database):
     event.listen(database.engine, "commit", full_disk, once=True)
     with pytest.raises(OSError, match="no space"):
         ingest(database, "site", encode_batch(77, [FIRST]))
+    database.engine.dispose()
     assert ingest(database, "site", encode_batch(77, [FIRST]))
     assert stored(database, HourRow.volume_ml) == [10]
 
 
-def test_what_is_malformed_is_set_aside_and_holds_up_nothing(database):
-    assert ingest(database, "site", b"\xff") is None
-    assert ingest(database, "stranger", encode_batch(77, [FIRST])) is None
-    ack = ingest(database, "site", encode_batch(77, [(1, "a", [0, "noon"]), SECOND]))
-    assert decode_ack(ack)[1] == [1, 2]
+def test_what_is_malformed_is_counted_and_set_aside_and_holds_up_nothing(database):
+    counted = metrics.REGISTRY.get_sample_value("metercast_rejects_total")
+    bad = [(3, "m", [0, "noon"]), (4, "a/b", FIRST[2]), (5, "m", Hours(0, 1, 2**53, 0).to_wire())]
+    acks = ingest_all(
+        database,
+        [
+            Message("site", RECORDS, b"\xff", 0),
+            Message("site", HEALTH, b"", 0),
+            Message("stranger", RECORDS, encode_batch(77, [FIRST]), 0),
+            Message("site", RECORDS, encode_batch(77, [*bad, SECOND]), 0),
+        ],
+    )
+    assert [(name, decode_ack(ack)[1]) for name, ack in acks] == [("site", [3, 4, 5, 2])]
     assert stored(database, HourRow.volume_ml) == [20]
-    assert stored(database, Reject.device) == ["site", "site", "stranger"]
+    assert stored(database, Reject.device) == ["site"] * 5 + ["stranger"]
+    assert metrics.REGISTRY.get_sample_value("metercast_rejects_total") == counted + 6
 
 
-def test_the_migrations_give_the_declared_schema(database):
-    with database.engine.connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
+def test_damaged_messages_never_stop_ingest_or_surprise_it(database):
+    records = [Event(9, 99, 5, 1, 90, b"x"), flat_forecast(0, 9), Alert("burst", 5, None, 7)]
+    batch = encode_batch(7, [(n, "m", record.to_wire()) for n, record in enumerate(records)])
+    health = encode_health(Health(5, 1, 0, True, {"m": MeterHealth(5, 5, 5, 0, 1, 1)}))
+    rng, messages = random.Random(1), []
+    for channel, payload in [(RECORDS, batch), (HEALTH, health)] * 150:
+        damaged = bytearray(payload)
+        damaged[2] = rng.randrange(24) if channel == RECORDS else damaged[2]  # A new store.
+        damaged[rng.randrange(len(damaged))] = rng.randrange(256)
+        messages.append(Message("site", channel, bytes(damaged), 0))
+    ingest_all(database, [*messages, Message("site", RECORDS, encode_batch(77, [FIRST]), 0)])
+    assert 10 in stored(database, HourRow.volume_ml)
+    assert not [reason for reason in stored(database, Reject.reason) if "be stored" in reason]
+
+
+def test_a_message_that_breaks_the_bridge_takes_no_other_with_it(database, monkeypatch):
+    add = PendingRows.add
+    monkeypatch.setattr(
+        PendingRows, "add", lambda rows, meter, r: 1 / (r.volume_ml - 10) and add(rows, meter, r)
+    )
+    messages = [Message("site", RECORDS, encode_batch(77, [e]), 0) for e in (FIRST, SECOND)]
+    assert [decode_ack(ack)[1] for _, ack in ingest_all(database, messages)] == [[2]]
+    assert stored(database, Reject.reason) == ["could not be stored: ZeroDivisionError"]
+
+
+def test_only_the_newest_rejects_are_kept(database, monkeypatch):
+    monkeypatch.setattr(ingest_module, "MAX_REJECTS", 3)
+    for n in range(5):
+        ingest(database, "site", bytes([n]))
+    assert stored(database, Reject.content) == [b"\2", b"\3", b"\4"]
+
+
+def test_records_beyond_a_transactions_limit_wait_for_the_resend(database, monkeypatch):
+    monkeypatch.setattr(ingest_module, "_MAX_ROWS", 10)
+    batch = encode_batch(77, [(0, "m", Hours(36000, 10, 1000, 1).to_wire()), FIRST])
+    assert decode_ack(ingest(database, "site", batch))[1] == [0]
+    assert decode_ack(ingest(database, "site", batch))[1] == [0, 1]
+    assert sum(stored(database, HourRow.volume_ml)) == 1010
+
+
+def test_a_replaced_device_completes_the_hour_that_the_old_one_began(database):
+    ingest(database, "site", encode_batch(77, [FIRST]))
+    ingest(database, "site", encode_batch(78, [(1, "m", Hours(3600, 1, 5, 1).to_wire())]))
+    assert stored(database, HourRow.volume_ml, HourRow.quality) == [(15, 1)]
+
+
+def test_an_alerts_opening_that_arrives_last_does_not_reopen_it(folder):
+    site = Site(folder.database, "site")
+    site.send(Alert("burst", MONDAY, MONDAY + 60, 900), Alert("burst", MONDAY, None, 800))
+    assert stored(folder.database, AlertRow.resolved_s, AlertRow.flow_ml_per_h) == [
+        (MONDAY + 60, 900)
+    ]
+
+
+def test_events_that_share_a_start_are_all_kept(folder):
+    Site(folder.database, "site").send(Event(5, 9, 10, 1, 90, b""), Event(5, 9, 20, 2, 90, b""))
+    assert stored(folder.database, EventRow.volume_ml) == [10, 20]
+
+
+def test_a_revoked_device_is_not_heard(database):
+    with database.write() as session:
+        revoke(session, device_named(session, "site"), "ana")
+    assert ingest(database, "site", encode_batch(77, [FIRST])) is None
+    assert stored(database, Device.last_seen_s) == [None]

@@ -1,0 +1,75 @@
+from contextlib import closing
+from datetime import date
+
+import pytest
+from sqlalchemy import select
+
+from cloud_bridge.accounts.users import add_user
+from cloud_bridge.areas.holidays import add_holidays
+from cloud_bridge.areas.registry import area_named
+from cloud_bridge.data_folder import DataFolder
+from cloud_bridge.database.tables import Base, HourRow
+from cloud_bridge.demand.homes import set_survey
+from cloud_bridge.fleet.devices import is_device_password
+from cloud_bridge.fleet.rollout import introduce
+from cloud_bridge.mqtt.ingest import ingest
+from cloud_bridge.zones.registry import ZoneSettings, create_zone, set_members
+from firmware_py.wire.envelopes import encode_batch
+from firmware_py.wire.records import Event, Hours
+from models_export.export.packaging import shipped_model
+from tests.cloud_bridge.fleets import MONDAY, Site, flat_forecast, stored
+
+
+def contents(database):
+    with database.read() as session:
+        return {
+            table.name: session.execute(select(table).order_by(*table.primary_key)).all()
+            for table in Base.metadata.sorted_tables
+        }
+
+
+@pytest.mark.parametrize("target", ["sqlite", "postgresql"])
+def test_a_restored_bridge_has_every_row_and_key_and_carries_on(
+    folder, target, postgresql, metercast, tmp_path
+):
+    site = Site(folder.database, "site")
+    site.measure(MONDAY, [10, 20])
+    site.send(flat_forecast(MONDAY, 5), Event(MONDAY, MONDAY + 9, 5, 1, 90, b"\0\xff"))
+    with folder.database.write() as session:
+        add_user(session, "ana", "customer", [site.meter])
+        set_survey(session, site.meter, [4, 6])
+        zone = create_zone(session, ZoneSettings("Città", "Europe/Rome"), "ana")
+        set_members(session, zone, {site.meter: 1}, "ana")
+        add_holidays(session, area_named(session, "default"), {date(2024, 5, 1): "May Day"}, "ana")
+        introduce(session, shipped_model("forecast"), "default", True, "better", folder.key)
+    file, data = tmp_path / "backup.zip", tmp_path / "restored"
+    assert metercast("bridge", "backup", file, "--data", folder.path).code == 0
+    assert not file.stat().st_mode & 0o077
+    if target == "postgresql":
+        data.mkdir()
+        (data / "bridge.toml").write_text(f'database = "{postgresql.new_database()}"')
+
+    assert metercast("bridge", "restore", file, "--data", data).code == 0
+
+    with closing(DataFolder(data)) as restored:
+        assert contents(restored.database) == contents(folder.database)
+        assert restored.model_keys == folder.model_keys
+        with restored.database.read() as session:
+            assert is_device_password(session, "site", site.password)
+        copy = encode_batch(77, [(0, "m", Hours(MONDAY, 1, 10, 0).to_wire())])
+        assert ingest(restored.database, "site", copy)
+        Site(restored.database, "new").measure(MONDAY, [30])
+        assert stored(restored.database, HourRow.volume_ml) == [10, 20, 30]
+
+
+def test_nothing_is_overwritten_and_a_damaged_backup_is_refused(sqlite_folder, metercast, tmp_path):
+    Site(sqlite_folder.database, "site")
+    data, file = sqlite_folder.path, tmp_path / "backup.zip"
+    assert "holds no bridge" in metercast("bridge", "backup", file, "--data", tmp_path / "typo").err
+    assert "is no backup" in metercast("bridge", "backup", data / "bridge.db", "--data", data).err
+    metercast("bridge", "backup", file, "--data", data)
+    assert "not empty" in metercast("bridge", "restore", file, "--data", data).err
+    whole = file.read_bytes()
+    for damaged in (whole[: len(whole) // 2], whole[:500] + bytes(20) + whole[520:]):
+        file.write_bytes(damaged)
+        assert "damaged" in metercast("bridge", "restore", file, "--data", tmp_path / "new").err
