@@ -28,6 +28,7 @@ def demo(
         story.play_history()
         switched = story.train_and_push()
         story.catch_up()
+        story.add_zones()
         if not story.totals_agree() or not switched:
             print("metercast: the totals differ, or no new model is running", file=sys.stderr)
             raise typer.Exit(1)

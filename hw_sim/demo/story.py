@@ -6,15 +6,17 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
-from sqlalchemy import select
+from sqlalchemy import select, update
 
 from cloud_bridge.accounts.users import add_user
-from cloud_bridge.database.tables import Deployment
+from cloud_bridge.database.tables import Deployment, Group
 from cloud_bridge.fleet.devices import meter_at
 from cloud_bridge.fleet.training import train_group
+from cloud_bridge.jobs.runner import JobRunner
 from cloud_bridge.service import Bridge
 from firmware_py.local_time import DAY_S, HOUR_S
 from hw_sim.demo.site import OFFSET_S, Site
+from hw_sim.demo.zones import add_zone
 from hw_sim.districts import DEMO_START_S, load_districts
 from hw_sim.homes.household import Household
 from hw_sim.meters.dials import Dial, HomeDial, ReplayDial
@@ -89,6 +91,12 @@ class Demo:
                 agree = agree and dial_ml == stored_ml
         return agree
 
+    def add_zones(self) -> None:
+        self._say("adding a zone for each site, and scoring the forecasts so far")
+        street, district = self._sites
+        add_zone(self.bridge.database, street, capacity_ml_per_h=600_000, deadband_percent=300)
+        add_zone(self.bridge.database, district, 130_000 * HOUR_S, deadband_percent=15)
+
     def add_users(self) -> dict[str, str]:
         """Their passwords, by name."""
         with self.bridge.database.write() as session:
@@ -96,10 +104,15 @@ class Demo:
             return {
                 "customer": add_user(session, "customer", "customer", [home]),
                 "operator": add_user(session, "operator", "operator"),
+                "technician": add_user(session, "technician", "technician"),
             }
 
     def run_live(self) -> None:
+        with self.bridge.database.write() as session:  # Training is left to the operator.
+            session.execute(update(Group).values(schedule="manual"))
+        jobs = JobRunner(self.bridge.folder)
         while True:
+            jobs.schedule()
             for site in self._sites:
                 site.play_until(int(time.time()))
             time.sleep(0.5)
