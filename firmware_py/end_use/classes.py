@@ -13,4 +13,4 @@ END_USES = (
     "other",
 )
 
-OTHER = END_USES.index("other")
+TAP, TOILET, IRRIGATION, OTHER = map(END_USES.index, ("tap", "toilet", "irrigation", "other"))

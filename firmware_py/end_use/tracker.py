@@ -1,27 +1,42 @@
-"""Turns the volumes between readings into classified events."""
+"""Turns the volumes between readings into classified events and leak alerts."""
 
-import math
+from math import exp
 
-from firmware_py.arrays import pack
-from firmware_py.end_use.classes import END_USES, OTHER
-from firmware_py.end_use.draws import FEATURE_COUNT, FEATURE_SET, Draw, DrawCutter
+from firmware_py.end_use.alerts import LeakWatch
+from firmware_py.end_use.classes import END_USES, OTHER, TAP, TOILET
+from firmware_py.end_use.codes import flow_of
+from firmware_py.end_use.joining import Joiner
+from firmware_py.end_use.parts import (
+    FEATURE_COUNT,
+    FEATURE_MIDDLE,
+    FEATURE_SET,
+    FEATURE_SPREAD,
+    MAX_SPAN_S,
+    PartFinder,
+)
+from firmware_py.end_use.shapes import FLOW, FLOW_DOUBT, Part
 from firmware_py.end_use.shares import Shares
 from firmware_py.hints import Any, Sequence
-from firmware_py.local_time import Calendar
+from firmware_py.local_time import HOUR_S, Calendar
 from firmware_py.model.bundle import END_USE, Model, require_shape
-from firmware_py.wire.commands import Command
+from firmware_py.wire.commands import AwayUpdate, Command, SurveyUpdate
 from firmware_py.wire.records import Event, Record
 
 MAX_STEP_S = 60
-_MAX_SPAN_S = 2 * MAX_STEP_S  # One late or lost reading does not break an event.
+
+_MIN_CONFIDENCE, _SURE = 30, 80
+_BLURRED, _MIN_TAP_SHARE = 10, 0.08
+_MIN_TEACHING_ML = 250  # Nobody corrects a cupful, so its features would only fill the uplink.
 
 
 class EndUseTracker:
-    """Every millilitre that goes in comes out in exactly one event."""
+    """Every millilitre that goes in comes out in exactly one event, some 80 minutes later."""
 
     def __init__(self, calendar: Calendar, model: Model | None = None) -> None:
-        self._calendar = calendar
-        self._cutter, self._shares = DrawCutter(), Shares()
+        self._finder = PartFinder(calendar)
+        self._joiner, self._shares = Joiner(), Shares()
+        self._watch = LeakWatch(self._finder, self._shares)
+        self._absent: list[int] = []
         self.model: Model | None = None
         if model:
             self.switch(model)
@@ -31,42 +46,85 @@ class EndUseTracker:
         self.model = model
 
     def set_calendar(self, calendar: Calendar) -> None:
-        self._calendar = calendar
+        self._finder.calendar = calendar
 
     def obey(self, command: Command) -> Sequence[Record]:
+        if isinstance(command, SurveyUpdate):
+            self._absent = [use for use in command.absent if use != OTHER]
+        elif isinstance(command, AwayUpdate):
+            self._watch.away_s = command.start_s, command.end_s
         return ()
 
     def add(self, start_s: int, end_s: int, volume_ml: int) -> Sequence[Record]:
         """Take the volume between two readings, and return the records that it completes."""
-        if end_s - start_s > _MAX_SPAN_S:
-            unseen = [Event(start_s, end_s, volume_ml, OTHER, 0, b"")] if volume_ml else []
-            return list(self.finish()) + unseen
-        draw = self._cutter.add(start_s, end_s, volume_ml)
-        return (self._classify(draw),) if draw else ()
+        finder = self._finder
+        if not volume_ml and end_s < finder.due_s:
+            return ()
+        records: list[Record] = []
+        if volume_ml and end_s - start_s > MAX_SPAN_S:
+            records.append(Event(start_s, end_s, volume_ml, OTHER, 0, b""))
+        elif volume_ml:
+            self._name(finder.add(start_s, end_s, volume_ml), records)
+        if end_s >= finder.due_s:
+            self._name(finder.tick(end_s), records)
+            self._give(self._joiner.release(finder.settled_until_s()), records)
+            if finder.floor.is_fresh:
+                records.extend(self._watch.check(end_s))
+        return records
 
     def finish(self) -> Sequence[Record]:
-        """Close what is still open, at the end of a trace."""
-        draw = self._cutter.finish()
-        return (self._classify(draw),) if draw else ()
+        """Give out all that is still held, at the end of a trace."""
+        records: list[Record] = []
+        self._name(self._finder.finish(), records)
+        self._give(self._joiner.release(self._finder.due_s + HOUR_S * 24), records)
+        return records
 
     def shares(self, start_s: int, hours: int) -> dict[int, bytes]:
-        return self._shares.weights(start_s, hours, self._calendar)
+        """Empty while the pulses are too coarse to tell end uses: the forecast is of totals."""
+        if self._finder.pulse.is_too_coarse():
+            return {}
+        return self._shares.weights(start_s, hours, self._finder.calendar)
 
-    def _classify(self, draw: Draw) -> Event:
-        end_use, confidence = OTHER, 0
-        if self.model:
-            scores = self.model.net.run(draw.features)
-            best = max(scores)
-            end_use = scores.index(best)
-            confidence = round(100 / sum(math.exp(score - best) for score in scores))
-        features = pack(draw.features)
-        event = Event(draw.start_s, draw.end_s, draw.volume_ml, end_use, confidence, features)
-        self._shares.add(event, self._calendar)
-        return event
+    def _name(self, parts: list[Part], records: list[Record]) -> None:
+        for part in parts:
+            for event in self._classify(part):
+                if ended := self._joiner.add(event):
+                    self._give((ended,), records)
+
+    def _classify(self, part: Part) -> list[Event]:
+        start_s, end_s, volume_ml, features = part
+        sent = bytes((FEATURE_SET,)) + features if volume_ml >= _MIN_TEACHING_ML else b""
+        event, pulse = Event(start_s, end_s, volume_ml, OTHER, 0, sent), self._finder.pulse
+        if not self.model or pulse.is_too_coarse():
+            return [event]
+        scores = self.model.net.run([(byte - FEATURE_MIDDLE) / FEATURE_SPREAD for byte in features])
+        for use in self._absent:
+            scores[use] = -1e9
+        best = max(scores)
+        total = sum([exp(max(-50, score - best)) for score in scores])
+        event.confidence = round(100 / total)
+        if event.confidence >= _MIN_CONFIDENCE:
+            event.end_use = scores.index(best)
+        if event.end_use == TOILET and features[FLOW_DOUBT] >= _BLURRED:
+            # A flush within a few readings shows no step for the hands washed during it. The net
+            # is trained on shares of volume, so its share for the tap says how much they took.
+            tap_share = exp(max(-50, scores[TAP] - best)) / total
+            tap_ml = round(tap_share * volume_ml / pulse.ml) * pulse.ml
+            if tap_share >= _MIN_TAP_SHARE and 0 < tap_ml < volume_ml:
+                event.volume_ml -= tap_ml
+                return [event, Event(start_s, end_s, tap_ml, TAP, round(100 * tap_share), b"")]
+        return [event]
+
+    def _give(self, events: Sequence[Event], records: list[Record]) -> None:
+        for event in events:
+            records.append(event)
+            self._shares.add(event, self._finder.calendar)
+            if event.end_use == TOILET and event.confidence >= _SURE and event.features:
+                self._watch.note_flush(int(HOUR_S * flow_of(event.features[1 + FLOW])))
 
     def state(self) -> list[Any]:
-        return [self._cutter.state(), self._shares.state()]
+        return [stage.state() for stage in (self._finder, self._joiner, self._shares, self._watch)]
 
     def restore(self, state: list[Any]) -> None:
-        self._cutter.restore(state[0])
-        self._shares.restore(state[1])
+        for stage, stored in zip((self._finder, self._joiner, self._shares, self._watch), state):
+            stage.restore(stored)

@@ -7,7 +7,8 @@ import numpy as np
 from models_export.series import Floats
 
 # Drawn once: a generator for each draw would cost more than all the rest of a day.
-_NOISE = np.convolve(np.random.default_rng(0).normal(size=1 << 17), np.ones(6) / 6**0.5, "same")
+_WHITE = np.random.default_rng(0).normal(size=1 << 17)
+_NOISE = sum(np.convolve(_WHITE, np.ones(n) / (2.5 * n) ** 0.5, "same") for n in (6, 60))
 
 
 @dataclass(frozen=True)

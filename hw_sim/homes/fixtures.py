@@ -14,7 +14,8 @@ class Toilet:
         self._half_share = rng.uniform(0.15, 0.7)
         self.flow = spread(rng, *region.cistern_flow)
         self._taper_s = rng.choice((1, 2, 4, 8, 20, 40))  # A ball float closes slowly.
-        self._scatter = spread(rng, 0.01, 0.08)
+        has_stop_button = rng.random() < 0.12
+        self._scatter = rng.uniform(0.12, 0.3) if has_stop_button else spread(rng, 0.01, 0.08)
 
     def flush(self, rng: Random, start_s: int) -> Draw:
         litres = self._half_l if rng.random() < self._half_share else self._full_l
@@ -29,6 +30,7 @@ class Tap:
         self._flow = usual_flow * rng.lognormvariate(0, 0.2)
         self._full_flow = self._flow * rng.uniform(1.4, 2.5)
         self._usual_s, self._scatter = usual_s * rng.lognormvariate(0, 0.2), rng.uniform(0.7, 1.1)
+        self._wobble = spread(rng, 0.015, 0.08)
 
     def run(self, rng: Random, start_s: int, longer: float = 1) -> Draw:
         duration_s = min(
@@ -36,7 +38,7 @@ class Tap:
         )
         flow = min(self._full_flow, self._flow * rng.lognormvariate(0, 0.4))
         turns = _turns(rng, duration_s, rng.choice((0, 0, 1, 2)) if duration_s > 15 else 0, 0.3)
-        return Draw("tap", start_s, duration_s, flow / 0.06, 1, 1, 0.04, turns)
+        return Draw("tap", start_s, duration_s, flow / 0.06, 1, 1, self._wobble, turns)
 
     def session(self, rng: Random, start_s: int, runs: int, longer: float = 1) -> Iterator[Draw]:
         """Washing, cooking or washing up: several runs close together."""
@@ -49,10 +51,10 @@ class Tap:
 class Shower:
     def __init__(self, rng: Random, region: Region) -> None:
         self._flow = spread(rng, *region.shower_flow)
-        self._usual_s, self._scatter = spread(rng, 200, 560), spread(rng, 0.03, 0.2)
+        self._usual_s, self._scatter = spread(rng, 170, 560), spread(rng, 0.03, 0.2)
         self._pauses = rng.choice((0, 0, 0.1, 0.7))  # Some people shut the water to soap.
         self._surge = rng.choice((1, 1, 1.3, 1.9))  # Waiting for hot water, or a bath's spout.
-        self._wobble = spread(rng, 0.008, 0.04)
+        self._wobble = spread(rng, 0.008, 0.05)
 
     def take(self, rng: Random, start_s: int) -> Iterator[Draw]:
         total_s = min(1700, 45 + self._usual_s * rng.lognormvariate(-0.1, 0.42))

@@ -31,6 +31,15 @@ def record(
     return Trace(start_s, start_s + step_s, volume_ml, ZoneInfo("UTC")), labels
 
 
+def coarsened(trace: Trace, step_s: int, pulse_ml: int) -> Trace:
+    """What a slower and coarser meter would have made of a trace without gaps."""
+    edges_s = np.arange(trace.start_s[0], trace.end_s[-1] + step_s, step_s)
+    totals_ml = np.append(0, trace.volume_ml.cumsum())[
+        np.searchsorted(trace.end_s, edges_s, "right")
+    ]
+    return Trace(edges_s[:-1], edges_s[1:], np.diff(totals_ml // pulse_ml * pulse_ml), trace.zone)
+
+
 def _play(home: Household, day: int) -> tuple[Integers, list[Label]]:
     total, labels = np.zeros(DAY_S, np.int64), []
     for draw, flow in _delivered(home, home.draws(day)):

@@ -1,17 +1,47 @@
-"""The shipped end-use model: simulated homes behind meters of every supported resolution."""
+"""The shipped end-use model: simulated homes and one real one, behind meters of all kinds."""
 
-from itertools import cycle, product
+from dataclasses import replace
+from pathlib import Path
 
+import numpy as np
+
+from firmware_py.errors import InputError
 from firmware_py.model.bundle import Model
-from hw_sim.homes.household import Household
-from hw_sim.homes.recording import record
-from models_export.training.end_use import train_end_use
+from hw_sim.homes.population import sample_home
+from hw_sim.homes.recording import coarsened
+from models_export.progress import track
+from models_export.reading.history import read_trace
+from models_export.reading.labels import read_labels
+from models_export.reading.options import ReadOptions
+from models_export.training.end_use import fit_end_use
+from models_export.training.end_use_lessons import Lessons, blurred, lessons_from, pooled
+from models_export.training.end_use_remix import Remixer
 
-_HOMES = range(2000, 2240)
-_FIRST_DAY, _DAYS = 19_000, 7
-_STEPS_S, _PULSES_ML = (2, 5, 10, 30, 60), (10, 100, 1000)
+HOMES, _DAYS = range(2000, 2900), 10
+_STEPS = 100_000
+_REAL_FILES = ("naples_2019_flow.csv.gz", "naples_2019_labels.csv")
+_REAL_METERS = ((5, 1), (5, 1), (5, 100), (10, 14), (10, 500), (30, 100), (60, 10), (60, 1000))
 
 
-def build() -> Model:
-    meters = zip(_HOMES, cycle(product(_STEPS_S, _PULSES_ML)))
-    return train_end_use([record(Household(s), _FIRST_DAY, _DAYS, *meter) for s, meter in meters])
+def build(homes_folder: Path) -> Model:
+    real = real_lessons(homes_folder)
+    simulated = [lessons_from(*sample_home(seed, _DAYS)) for seed in track(HOMES, "simulating")]
+    return fit_end_use(pooled([real, *simulated]), _STEPS)
+
+
+def real_lessons(folder: Path) -> Lessons:
+    """A real meter has drips and tails that the simulator lacks."""
+    flow_path, labels_path = (folder / name for name in _REAL_FILES)
+    if not (flow_path.is_file() and labels_path.is_file()):
+        raise InputError(
+            f"{folder} lacks {' and '.join(_REAL_FILES)}, which the shipped end-use model is "
+            "trained on. Name their folder with --homes."
+        )
+    trace = read_trace(flow_path, ReadOptions(tz="Europe/Rome"))
+    remixer, rng = Remixer(trace, read_labels(labels_path, trace.zone)), np.random.default_rng(0)
+    lessons = []
+    for meter in _REAL_METERS:
+        remix, labels = remixer.remix(rng)
+        lessons.append(lessons_from(coarsened(remix, *meter), labels))
+    blur = blurred(pooled(lessons), rng, rows=0)
+    return replace(blur, weights=blur.weights / 2)  # One home must not outweigh a dozen others.

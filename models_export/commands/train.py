@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from firmware_py.model.bundle import Model
+from firmware_py.model.bundle import END_USE, Model
 from models_export.commands import options as opt
-from models_export.export.packaging import save_model
+from models_export.export.packaging import save_model, shipped_model
 from models_export.export.signing import SigningKey
 from models_export.reading.history import read_history, read_trace
 from models_export.reading.labels import read_labels
@@ -53,9 +53,10 @@ def end_use(
     seed: Seed = 0,
     key: Key = None,
 ) -> None:
-    """Train an end-use model on a flow trace and its labelled events."""
+    """Calibrate the end-use model to one home, from a flow trace and its labelled events."""
     trace = read_trace(file, reading)
-    _save(train_end_use([(trace, read_labels(labels, trace.zone))], seed), out, key)
+    model = train_end_use(shipped_model(END_USE), trace, read_labels(labels, trace.zone), seed)
+    _save(model, out, key)
 
 
 def _save(model: Model, folder: Path, key: Path | None) -> None:

@@ -1,4 +1,4 @@
-"""Trains the net that names an event's end use."""
+"""Trains the net that names an event's end use: anew, on one home's labels, or on corrections."""
 
 from collections.abc import Sequence
 
@@ -6,84 +6,105 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import softmax
 
-from firmware_py.arrays import unpack
 from firmware_py.end_use.classes import END_USES
-from firmware_py.end_use.draws import FEATURE_COUNT, FEATURE_SET
+from firmware_py.end_use.parts import FEATURE_COUNT, FEATURE_MIDDLE, FEATURE_SET, FEATURE_SPREAD
+from firmware_py.end_use.shapes import FLOW, VOLUME
 from firmware_py.errors import InputError
 from firmware_py.model.bundle import END_USE, Model
+from firmware_py.model.mlp import Mlp
 from firmware_py.wire.records import Event
-from models_export.end_use.events import find_events
+from models_export.end_use.events import require_detail
 from models_export.progress import track
-from models_export.series import Floats, Label, Trace
+from models_export.series import Label, Trace
 from models_export.training.descent import Matrix, descend, random_mlp
+from models_export.training.end_use_lessons import (
+    Bytes,
+    Lessons,
+    blurred,
+    feature_rows,
+    lessons_from,
+    pooled,
+)
+from models_export.training.end_use_remix import Remixer
 
-_HIDDEN = (48, 32)
+_HIDDEN = (44, 28)
+_REMIXED_PARTS, _MAX_REMIXES = 30_000, 40
+_SAME_FIXTURE = 6  # Codes of volume and of flow: about a fifth.
 
 
-def train_end_use(homes: Sequence[tuple[Trace, Sequence[Label]]], seed: int = 0) -> Model:
-    features, litres = [], []
-    for trace, labels in track(homes, "finding events"):
-        events = [event for event in find_events(trace, None) if event.features]
-        features += [unpack(event.features) for event in events]
-        litres.append(_labelled_litres(events, labels))
-    volumes = np.concatenate(litres)
-    labelled = volumes.sum(axis=1) > 0
-    if not labelled.any():
-        raise InputError("no label overlaps any flow. Check the labels' dates and --tz.")
-    rows, volumes = np.array(features, np.float32)[labelled], volumes[labelled]
-    totals = volumes.sum(axis=1, keepdims=True)
-    targets, weights = volumes / totals, np.sqrt(totals)  # Between counting events and litres.
-
-    def gradient(outputs: Matrix, batch: NDArray[np.int64]) -> NDArray[np.floating]:
-        return np.asarray((softmax(outputs, axis=1) - targets[batch]) * weights[batch])
-
+def fit_end_use(lessons: Lessons, steps: int, seed: int = 0) -> Model:
+    """A new net, from the lessons of many homes."""
     rng = np.random.default_rng(seed)
-    mlp = random_mlp([FEATURE_COUNT, *_HIDDEN, len(END_USES)], rng)
-    mlp = descend(mlp, rows, gradient, rng, steps=min(20_000, 2000 + len(rows) // 4), rate=5e-3)
-    return Model(END_USE, FEATURE_SET, mlp, trained_until_s=max(int(t.end_s[-1]) for t, _ in homes))
+    start = random_mlp([FEATURE_COUNT, *_HIDDEN, len(END_USES)], rng)
+    return Model(END_USE, FEATURE_SET, _learn(start, lessons, rng, steps, rate=6e-3, decay=0.02))
+
+
+def train_end_use(start: Model, trace: Trace, labels: Sequence[Label], seed: int = 0) -> Model:
+    """Calibrate `start` to one labelled home."""
+    rng = np.random.default_rng(seed)
+    lessons = blurred(home_lessons(trace, labels, rng), rng)
+    mlp = _learn(start.mlp, lessons, rng, steps=2000, rate=2e-3, decay=0.5)
+    return Model(END_USE, FEATURE_SET, mlp, trained_until_s=int(trace.end_s[-1]))
+
+
+def home_lessons(trace: Trace, labels: Sequence[Label], rng: np.random.Generator) -> Lessons:
+    """The lessons of a real home, and of remixes of it."""
+    require_detail(trace)
+    if not trace.volume_ml.any() or not len(own := lessons_from(trace, labels)):
+        raise InputError("no label overlaps any flow. Check the labels' dates and --tz.")
+    remixer = Remixer(trace, labels)
+    remixes = range(min(_MAX_REMIXES, _REMIXED_PARTS // len(own)))
+    return pooled([own, *(lessons_from(*remixer.remix(rng)) for _ in track(remixes, "remixing"))])
 
 
 def refine_end_use(
     start: Model, corrected: Sequence[Event], uncorrected: Sequence[Event], seed: int = 0
 ) -> Model:
-    """Learn a customer's corrections, and keep the answers that were left as they were."""
-    corrected, uncorrected = _described(corrected), _described(uncorrected)
-    if not corrected:
+    """Learn a customer's corrections, and keep the answers that were left as they were.
+
+    Nobody corrects every event, so those that look like a corrected one do not vote against it.
+    """
+    fixed, kept = _lessons_of(corrected), _lessons_of(uncorrected)
+    if not len(fixed):
         raise InputError("no corrected event has the features that this release trains on")
-    events = corrected + uncorrected
-    rows = np.array([unpack(event.features) for event in events], np.float32)
-    targets = np.eye(len(END_USES))[[event.end_use for event in events]]
-    weights = np.ones((len(events), 1))
-    weights[len(corrected) :] = min(0.2, len(corrected) / max(1, len(uncorrected)))
-
-    def gradient(outputs: Matrix, batch: NDArray[np.int64]) -> NDArray[np.floating]:
-        return np.asarray((softmax(outputs, axis=1) - targets[batch]) * weights[batch])
-
-    mlp = descend(start.mlp, rows, gradient, np.random.default_rng(seed), steps=600)
+    unlike = np.ones(len(kept), bool)
+    for fixture in np.unique(fixed.features[:, [VOLUME, FLOW]].astype(int), axis=0):
+        unlike &= np.abs(kept.features[:, [VOLUME, FLOW]] - fixture).max(axis=1) > _SAME_FIXTURE
+    kept = Lessons(kept.features, kept.shares, np.where(unlike, 1, 0.05))
+    rng = np.random.default_rng(seed)
+    repeats = max(1, len(kept) // (4 * len(fixed)))
+    lessons = blurred(pooled([kept, *[fixed] * repeats]), rng)
+    mlp = _learn(start.mlp, lessons, rng, steps=600, rate=1.5e-3, decay=1)
     return Model(END_USE, FEATURE_SET, mlp, trained_until_s=max(e.end_s for e in corrected))
 
 
 def share_right(model: Model, events: Sequence[Event]) -> float:
     """The share of the events with usable features that the model names as they are named."""
-    events = _described(events)
-    named = [np.argmax(model.mlp.run(list(unpack(event.features)))) for event in events]
-    right = sum(use == event.end_use for use, event in zip(named, events, strict=True))
-    return float(right / max(1, len(events)))
+    lessons = _lessons_of(events)
+    named = [int(np.argmax(model.mlp.run(row))) for row in _inputs(lessons.features).tolist()]
+    return float(lessons.shares[np.arange(len(named)), named].mean()) if named else 0.0
 
 
-def _described(events: Sequence[Event]) -> list[Event]:
-    return [event for event in events if len(event.features) == 4 * FEATURE_COUNT]
+def _lessons_of(events: Sequence[Event]) -> Lessons:
+    usable = [
+        event
+        for event in events
+        if len(event.features) == 1 + FEATURE_COUNT and event.features[0] == FEATURE_SET
+    ]
+    shares = np.eye(len(END_USES), dtype=np.float32)[[event.end_use for event in usable]]
+    return Lessons(feature_rows([e.features[1:] for e in usable]), shares, np.ones(len(usable)))
 
 
-def _labelled_litres(events: Sequence[Event], labels: Sequence[Label]) -> Floats:
-    """For each event, the litres of each end use that the labels put within its span."""
-    starts, ends = np.array([e.start_s for e in events]), np.array([e.end_s for e in events])
-    litres = np.zeros((len(events), len(END_USES)))
-    for label in labels:
-        hit = slice(
-            np.searchsorted(ends, label.start_s, "right"), np.searchsorted(starts, label.end_s)
-        )
-        shared_s = np.minimum(ends[hit], label.end_s) - np.maximum(starts[hit], label.start_s)
-        litres_per_s = label.volume_ml / 1000 / (label.end_s - label.start_s)
-        litres[hit, END_USES.index(label.end_use)] += shared_s * litres_per_s
-    return litres
+def _learn(
+    start: Mlp, lessons: Lessons, rng: np.random.Generator, steps: int, rate: float, decay: float
+) -> Mlp:
+    weights = (lessons.weights / lessons.weights.mean()).astype(np.float32)[:, None]
+
+    def gradient(outputs: Matrix, batch: NDArray[np.int64]) -> NDArray[np.floating]:
+        return np.asarray((softmax(outputs, axis=1) - lessons.shares[batch]) * weights[batch])
+
+    return descend(start, _inputs(lessons.features), gradient, rng, steps, rate, decay)
+
+
+def _inputs(features: Bytes) -> Matrix:
+    return (features.astype(np.float32) - FEATURE_MIDDLE) / FEATURE_SPREAD

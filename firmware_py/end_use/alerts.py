@@ -1,0 +1,137 @@
+"""Opens and resolves leak alerts, from the flow in five-minute windows."""
+
+from array import array
+
+from firmware_py.end_use.classes import IRRIGATION
+from firmware_py.end_use.floor import MAX_FLOOR_ML_PER_H, WINDOW_S, steady_rate
+from firmware_py.end_use.parts import PartFinder
+from firmware_py.end_use.shares import Shares
+from firmware_py.hints import Any
+from firmware_py.local_time import HOUR_S
+from firmware_py.wire.records import BURST, CONTINUOUS_FLOW, RUNNING_TOILET, USE_WHILE_AWAY, Alert
+
+_LITRE_A_MINUTE = 60_000  # Rates are in mL/h.
+_BURST, _SLOW_BURST = 25 * _LITRE_A_MINUTE, 10 * _LITRE_A_MINUTE
+_BURST_WINDOWS = 3  # 375 L, which is more than any bath.
+_DRIP, _VISIT = 400, 2000 * HOUR_S // WINDOW_S  # A visitor draws 2 L, and an ice maker less.
+_LONGEST_WATERING_S, _LONGEST_WET_S, _LONGEST_UNDRY_H = 4 * HOUR_S, 6 * HOUR_S, 24
+_REMEMBERED_DAYS = 400  # A garden's timer is still known after the winter.
+
+
+class LeakWatch:
+    def __init__(self, finder: PartFinder, shares: Shares) -> None:
+        self._finder, self._shares = finder, shares
+        self.away_s = (0, 0)
+        self._open: list[list[Any]] = []  # Kind, opened, rate, and the windows that resolve it.
+        self._cistern = 0  # The median rate at which it fills.
+        self._run = [0, 0]  # Since when more than a trickle flows, and its highest held rate.
+        self._undry = [0, 0, 0]  # Hours in a row with flow, their least rate and fewest refills.
+        self._watered = array("H", bytes(4 * 24))  # By local hour: litres a minute, and the day.
+
+    def note_flush(self, ml_per_h: int) -> None:
+        step = self._cistern // 50
+        self._cistern += max(-step, min(step, ml_per_h - self._cistern)) if step else ml_per_h
+
+    def check(self, now_s: int) -> list[Alert]:
+        """Call at the end of each window."""
+        rates = self._finder.floor.rates
+        alerts = self._resolve(now_s) if self._open else []
+        self._follow_run(now_s)
+        if now_s % HOUR_S < WINDOW_S:
+            self._follow_hours()
+        if not rates[-1] and self._undry[0] < _LONGEST_UNDRY_H:
+            return alerts
+        for found in (self._fast(now_s), self._slow(now_s), self._visit(now_s)):
+            # A leak explains all lesser signs. Only a burst is worse news.
+            kinds = [kind for kind, _, _, _ in self._open if kind != USE_WHILE_AWAY]
+            is_new = found and not any(found[0] == entry[0] for entry in self._open)
+            if found and is_new and (not kinds or found[0] == BURST):
+                self._open.append(found)
+                alerts.append(Alert(found[0], found[1], None, found[2]))
+        return alerts
+
+    def _resolve(self, now_s: int) -> list[Alert]:
+        floor, alerts = self._finder.floor, []
+        for entry in self._open[:]:
+            kind, opened_s, rate, windows = entry
+            if kind == USE_WHILE_AWAY:
+                has_ended = max(floor.rates) < floor.ml_per_h + _VISIT or not self._is_away(now_s)
+            else:
+                has_ended = 3 * sum(floor.rates[-windows:]) < rate * windows
+            if has_ended:
+                self._open.remove(entry)
+                self._undry[0] = floor.wet_s = 0
+                alerts.append(Alert(kind, opened_s, now_s, rate))
+        return alerts
+
+    def _follow_run(self, now_s: int) -> None:
+        """A long, strong run that stops by itself was the garden, and may come again."""
+        rates, (since_s, highest) = self._finder.floor.rates, self._run
+        if rates[-1] > MAX_FLOOR_ML_PER_H:
+            held = min(rates[-_BURST_WINDOWS:])
+            self._run = [since_s or now_s - WINDOW_S, max(highest, held)]
+        elif since_s:
+            self._run, run_s = [0, 0], now_s - since_s
+            if (highest >= _BURST * 4 // 5 or run_s >= HOUR_S) and run_s < _LONGEST_WATERING_S:
+                for time_s in range(since_s, now_s + HOUR_S, HOUR_S // 2):
+                    day, hour = self._finder.calendar.day_and_hour(time_s)
+                    usual = max(highest, self._usual_rate(time_s)) // _LITRE_A_MINUTE
+                    self._watered[2 * hour], self._watered[2 * hour + 1] = min(usual, 0xFFFF), day
+
+    def _usual_rate(self, time_s: int) -> int:
+        day, hour = self._finder.calendar.day_and_hour(time_s)
+        is_recent = day - self._watered[2 * hour + 1] <= _REMEMBERED_DAYS
+        return self._watered[2 * hour] * _LITRE_A_MINUTE if is_recent else 0
+
+    def _follow_hours(self) -> None:
+        finder, (hours, least, fewest) = self._finder, self._undry
+        rate, refills = sum(finder.floor.rates) // len(finder.floor.rates), finder.refills
+        finder.refills = 0
+        if hours:
+            rate, refills = min(rate, least), min(refills, fewest)
+        self._undry = [hours + 1 if rate >= _DRIP else 0, rate, refills]
+
+    def _fast(self, now_s: int) -> list[Any] | None:
+        rates, since_s = self._finder.floor.rates, self._run[0]
+        if not since_s:
+            return None
+        is_endless = now_s - since_s >= _LONGEST_WATERING_S
+        usual = 0 if is_endless else self._usual_rate(now_s) * 4 // 3
+        held, steady = min(rates[-_BURST_WINDOWS:]), steady_rate(rates, self._finder.pulse.ml)
+        if held >= max(_BURST, usual):
+            return [BURST, since_s, held, 1]
+        if steady > max(MAX_FLOOR_ML_PER_H, usual) and 5 * abs(steady - self._cistern) < steady:
+            return [RUNNING_TOILET, since_s, steady, 1]
+        if is_endless and not self._open:
+            return [BURST if min(rates) >= _SLOW_BURST else CONTINUOUS_FLOW, since_s, min(rates), 1]
+        return None
+
+    def _slow(self, now_s: int) -> list[Any] | None:
+        floor, (hours, least, refills) = self._finder.floor, self._undry
+        kind = RUNNING_TOILET if hours and refills else CONTINUOUS_FLOW
+        if floor.wet_s >= _LONGEST_WET_S and min(floor.rates) >= _DRIP:
+            return [kind, now_s - floor.wet_s, floor.ml_per_h or min(floor.rates), 2]
+        if hours >= _LONGEST_UNDRY_H:
+            return [kind, now_s - hours * HOUR_S, least, len(floor.rates)]
+        return None
+
+    def _visit(self, now_s: int) -> list[Any] | None:
+        floor = self._finder.floor
+        rate = floor.rates[-1] - floor.ml_per_h
+        if rate < _VISIT or not self._is_away(now_s):
+            return None
+        hour = self._finder.calendar.day_and_hour(now_s - WINDOW_S // 2)[1]
+        if self._shares.dominates(IRRIGATION, hour):
+            return None  # A timer waters the garden whoever is at home.
+        return [USE_WHILE_AWAY, now_s - WINDOW_S, rate, len(floor.rates)]
+
+    def _is_away(self, now_s: int) -> bool:
+        return self.away_s[0] <= now_s - WINDOW_S and now_s <= self.away_s[1]
+
+    def state(self) -> list[Any]:
+        learned = [self._cistern, bytes(self._watered)]
+        return [[list(entry) for entry in self._open], list(self._run), list(self._undry)] + learned
+
+    def restore(self, state: list[Any]) -> None:
+        self._open, self._run, self._undry, self._cistern = state[:4]
+        self._watered = array("H", state[4])

@@ -1,0 +1,106 @@
+"""From readings to parts of draws with all their features. No model has a say in this."""
+
+from math import cos, pi, sin
+
+from firmware_py.end_use.draws import Draw, DrawCutter, Pulse
+from firmware_py.end_use.floor import WINDOW_S, Floor
+from firmware_py.end_use.habits import HABIT_BYTES, Habits
+from firmware_py.end_use.neighbours import NEIGHBOUR_BYTES, Neighbours
+from firmware_py.end_use.shapes import SHAPE_BYTES, Part, parts_of
+from firmware_py.hints import Any
+from firmware_py.local_time import DAY_S, HOUR_S, Calendar
+
+FEATURE_SET = 1
+FEATURE_COUNT = SHAPE_BYTES + NEIGHBOUR_BYTES + HABIT_BYTES + 2
+FEATURE_MIDDLE, FEATURE_SPREAD = 112, 64  # The net takes (byte - middle) / spread.
+MAX_SPAN_S = 120  # One late or lost reading does not break a draw.
+
+_NEVER_S = 1 << 40
+_REFILL_ML = (300, 4000)
+
+
+class PartFinder:
+    """A reading without volume matters only if it reaches `due_s`, the end of a window.
+
+    `refills` counts the draws that could be a cistern topping itself up.
+    """
+
+    def __init__(self, calendar: Calendar) -> None:
+        self.calendar = calendar
+        self.pulse, self.floor = Pulse(), Floor()
+        self._cutter, self._neighbours, self._habits = (
+            DrawCutter(self.pulse),
+            Neighbours(),
+            Habits(),
+        )
+        self.due_s = self.refills = 0
+        self._trickle = [0, 0, 0]  # Start, end and millilitres not yet given out.
+
+    def add(self, start_s: int, end_s: int, volume_ml: int) -> list[Part]:
+        """Take a reading with some volume and no longer than `MAX_SPAN_S`."""
+        self.pulse.add(volume_ml)
+        trickle_ml = self.floor.take(start_s, end_s, volume_ml, self.pulse.ml)
+        if trickle_ml:
+            first_s, _, so_far_ml = self._trickle
+            self._trickle = [first_s if so_far_ml else start_s, end_s, so_far_ml + trickle_ml]
+        if volume_ml == trickle_ml:
+            return []
+        draw = self._cutter.add(start_s, end_s, volume_ml - trickle_ml)
+        return self._release(draw, 0) if draw else []
+
+    def tick(self, now_s: int) -> list[Part]:
+        """End a window, and give out what has waited long enough."""
+        self.due_s = now_s - now_s % WINDOW_S + WINDOW_S
+        self.floor.close_window(now_s, self.pulse.ml)
+        return self._give_out(now_s)
+
+    def finish(self) -> list[Part]:
+        return self._give_out(_NEVER_S)
+
+    def _give_out(self, now_s: int) -> list[Part]:
+        parts = self._release(self._cutter.close(now_s), now_s)
+        start_s, end_s, volume_ml = self._trickle
+        if volume_ml and now_s - start_s >= HOUR_S:
+            self._trickle = [0, 0, 0]
+            draw, alone = Draw(start_s, min(end_s - start_s, MAX_SPAN_S)), Neighbours()
+            draw.edges_s.append(end_s - start_s)
+            draw.volumes_ml.append(volume_ml)
+            alone.add(parts_of(draw, self.pulse.ml, self.floor.wet_s))
+            parts += self._describe(alone, _NEVER_S)
+        return parts
+
+    def settled_until_s(self) -> int:
+        """No draw that is still held began before this."""
+        part, draw = self._neighbours.waiting(), self._cutter.draw
+        return part[0] if part else draw.start_s if draw else self.due_s - WINDOW_S
+
+    def _release(self, draw: Draw | None, now_s: int) -> list[Part]:
+        if draw:
+            self.refills += (
+                max(_REFILL_ML[0], 2 * self.pulse.ml) <= sum(draw.volumes_ml) <= _REFILL_ML[1]
+            )
+            self._neighbours.add(parts_of(draw, self.pulse.ml, self.floor.wet_s))
+        return self._describe(self._neighbours, now_s)
+
+    def _describe(self, neighbours: Neighbours, now_s: int) -> list[Part]:
+        parts = []
+        while released := neighbours.release(now_s):
+            (start_s, end_s, volume_ml, shape), nearby = released
+            second = self.calendar.local_s(start_s) % DAY_S
+            angle = 2 * pi * second / DAY_S
+            clock = bytes((int(112.5 + 80 * sin(angle)), int(112.5 + 80 * cos(angle))))
+            features = shape + nearby + self._habits.meet(shape, nearby, second) + clock
+            parts.append((start_s, end_s, volume_ml, features))
+        return parts
+
+    def _stages(self) -> tuple[Any, ...]:
+        return self.pulse, self.floor, self._cutter, self._neighbours, self._habits
+
+    def state(self) -> list[Any]:
+        own = [self.due_s, self.refills, list(self._trickle)]
+        return own + [stage.state() for stage in self._stages()]
+
+    def restore(self, state: list[Any]) -> None:
+        self.due_s, self.refills, self._trickle = state[:3]
+        for stage, stored in zip(self._stages(), state[3:]):
+            stage.restore(stored)
