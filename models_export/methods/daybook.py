@@ -29,7 +29,7 @@ class Daybook:
     @property
     def spans_a_year(self) -> bool:
         """Whether it has seen every season, give or take a month."""
-        return len(self.known) >= 180 and np.ptp(self.known) >= 330
+        return len(self.known) >= 180 and int(np.ptp(self.known)) >= 330
 
     def like(self, weekday: int, count: int) -> Integers:
         """The last known days of that weekday; failing any, the last known days."""

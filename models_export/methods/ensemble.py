@@ -71,5 +71,5 @@ class Ensemble:
             return np.zeros(len(self._members))
         # A last row asks for a sum of 1. It settles only the scale, not the proportions.
         system = np.vstack([errors / (np.linalg.norm(errors) or 1), np.ones(len(self._members))])
-        weights: Floats = nnls(system, np.append(np.zeros(len(errors)), 1))[0]
-        return weights / weights.sum()
+        weights = nnls(system, np.append(np.zeros(len(errors)), 1))[0]
+        return np.asarray(weights / weights.sum())

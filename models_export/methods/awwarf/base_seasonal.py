@@ -55,7 +55,7 @@ class BaseSeasonal(DayToDayMethod[Seasons]):
         # The curve is that of dry periods, so a day counts the more the longer it has been dry.
         since_rain = book.days - np.maximum.accumulate(np.where(wet, book.days, 0))
         weights = np.minimum(since_rain, _DRY_PERIOD_DAYS) + 0.1
-        seasons = _fit_curve(*(each[book.known] for each in (book.days, levels, weights)))
+        seasons = _fit_curve(book.days[book.known], levels[book.known], weights[book.known])
         irrigation = levels - seasons.base_use(book.days)
         change, yesterday, wet = np.diff(irrigation), irrigation[:-1], wet[1:]
         gap = seasons.peak * seasons.curve(book.days[1:]) - yesterday

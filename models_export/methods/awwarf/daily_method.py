@@ -55,4 +55,5 @@ class DayToDayMethod(DailyMethod[Learned]):
         for day in range(book.days[last] + 1, days[-1] + 1):
             level = self.step(learned, levels[-1], day)
             levels.append(levels[-1] if np.isnan(level) else max(level, 0))
-        return np.array(levels[-len(days) :]) * book.weekday_factors()[self.almanac.weekdays(days)]
+        factors = book.weekday_factors()[self.almanac.weekdays(days)]
+        return np.asarray(levels[-len(days) :] * factors)

@@ -11,7 +11,7 @@ from models_export.methods.wall_clock import Hours
 from models_export.series import Floats, Integers
 
 _WINDOW_DAYS = 91
-_FEWEST_DAYS = 12
+_FEWEST_DAYS = 20
 _UNUSUAL_DEVIATIONS = 3
 
 
@@ -31,7 +31,7 @@ class Regression(DayToDayMethod[Equation]):
     """
 
     name = "regression"
-    least_days = 14
+    least_days = 28
     weather_needed = (TEMPERATURE,)
 
     def learn(self, history: Hours) -> Equation:

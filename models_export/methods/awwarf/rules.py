@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models_export.conditions import RAIN, TEMPERATURE
 from models_export.methods.awwarf.daily_method import WET_MM, DayToDayMethod
@@ -59,13 +60,13 @@ def _fit(
     threshold: float, changes: Floats, levels: Floats, highs_c: Floats, rain_mm: Floats
 ) -> Rulebook:
     high, wet = levels >= threshold, rain_mm >= WET_MM
-    rise, fall = (
-        np.linalg.lstsq(_inputs(levels, weather)[days], changes[days])[0]
-        if days.sum() >= _FEWEST_DAYS
-        else np.zeros(3)
-        for weather, days in ((highs_c, high & ~wet), (rain_mm, high & wet))
-    )
-    return Rulebook(threshold, rise, fall)
+
+    def fit(weather: Floats, days: NDArray[np.bool_]) -> Floats:
+        if days.sum() < _FEWEST_DAYS:
+            return np.zeros(3)
+        return np.asarray(np.linalg.lstsq(_inputs(levels, weather)[days], changes[days])[0])
+
+    return Rulebook(threshold, fit(highs_c, high & ~wet), fit(rain_mm, high & wet))
 
 
 def _inputs(levels: Floats, weather: Floats) -> Floats:

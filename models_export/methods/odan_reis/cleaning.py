@@ -53,8 +53,9 @@ def _weeks_before(past: Hours, end: int) -> Floats:
     if not len(usable):
         return table
     weeks = table[usable]
-    # An hour that no week has would get the weeks' mean, by day or night.
-    unseen = np.isnan(weeks).all(axis=0)
-    weeks[:, unseen] = np.tile(known_mean(weeks.reshape(-1, 7, 24), axis=1), 7)[:, unseen]
+    # An hour that no week has would get the weeks' mean, by day or night. A usual day is nearer.
+    usual = known_mean(weeks.reshape(-1, 24))
+    seen, unseen = np.flatnonzero(np.isfinite(usual)), np.flatnonzero(np.isnan(weeks).all(axis=0))
+    weeks[:, unseen] = np.interp(unseen, seen, usual[seen], period=24)
     nearest = np.maximum(usable.searchsorted(np.arange(len(table)), "right") - 1, 0)
     return np.where(np.isnan(table), bpca.fill(weeks.T).T[nearest], table)

@@ -120,5 +120,5 @@ def _best_layer(below: Floats, alpha: Floats, y: Floats) -> list[float]:
 
 def _solve(columns: Floats, y: Floats) -> tuple[Floats, float]:
     """Least squares by the normal equations, and the sum of squared errors."""
-    solution = np.linalg.lstsq(columns.T @ columns, columns.T @ y, rcond=1e-12)[0]
+    solution = np.asarray(np.linalg.lstsq(columns.T @ columns, columns.T @ y, 1e-12)[0], float)
     return solution, float(np.square(columns @ solution - y).sum())

@@ -25,11 +25,11 @@ def series_at(ordinary: Hours, almanac: Almanac, hours: Integers, origin: int) -
     weeks = ordinary.at(fitted_at[:, None] + np.arange(-WEEK_H, 0))
     # With evenly spaced hours, the paper's least-squares a_k and b_k are the Fourier transform.
     curves = np.fft.irfft(np.fft.rfft(weeks)[:, : HARMONICS + 1], WEEK_H)
-    return curves[fit_of, (week_before(almanac, hours) - fitted_at[fit_of]) % WEEK_H]
+    return np.asarray(curves[fit_of, (week_before(almanac, hours) - fitted_at[fit_of]) % WEEK_H])
 
 
 def week_before(almanac: Almanac, hours: Integers) -> Integers:
     """The same hour a week before; for a holiday, that of the last Sunday."""
     days = hours // 24
     since_sunday = (calendar_weekdays(days) - SUNDAY - 1) % 7 + 1
-    return hours - 24 * np.where(almanac.is_holiday(days), since_sunday, 7)
+    return np.asarray(hours - 24 * np.where(almanac.is_holiday(days), since_sunday, 7))

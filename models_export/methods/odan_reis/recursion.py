@@ -28,7 +28,7 @@ class RecursiveNet(PublishedMethod[ScaledNet]):
     A hybrid also takes the Fourier series' residuals at the same lags, and forecasts the next.
     """
 
-    least_days = 21
+    least_days = 28
     hybrid: ClassVar[bool] = False
 
     def __init__(self, conditions: Conditions, options: MethodOptions) -> None:

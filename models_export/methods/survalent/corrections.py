@@ -59,7 +59,7 @@ def estimate(hours: Integers, temperature_c: Floats, dT: Floats, error: Floats) 
     A cell with few samples stays zero, and so does a band beyond each end of the temperatures.
     """
     known = np.isfinite(dT + error)
-    hours, temperature_c, dT, error = (each[known] for each in (hours, temperature_c, dT, error))
+    hours, temperature_c, dT, error = hours[known], temperature_c[known], dT[known], error[known]
     bands = np.append(temperature_c, [] if known.any() else [0]) // _STEP_C
     temperatures_c = _STEP_C * np.arange(bands.min() - 1, bands.max() + 2)
     samples, products, squares = np.zeros((3, len(_SEASONS), len(temperatures_c), 24 // _STEP_H))

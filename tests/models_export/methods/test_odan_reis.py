@@ -7,12 +7,12 @@ from firmware_py.errors import InputError
 from models_export.methods.catalogue import make_method
 from models_export.methods.method import MissingWeather
 from models_export.methods.odan_reis import bpca
-from models_export.methods.odan_reis.cleaning import without_outliers
+from models_export.methods.odan_reis.cleaning import filled, without_outliers
 from models_export.methods.odan_reis.dan2 import angles, train_dan2
 from models_export.methods.odan_reis.fourier import HARMONICS
 from models_export.methods.odan_reis.mlp import Perceptron, train_perceptron
 from models_export.methods.options import MethodOptions
-from models_export.methods.wall_clock import Hours
+from models_export.methods.wall_clock import Hours, on_wall_clock
 
 
 def demand(clock):
@@ -119,9 +119,9 @@ def test_bpca_fills_a_low_rank_table_to_near_its_noise():
     truth = 10 + rng.normal(size=(168, 2)) @ rng.normal(size=(2, 8))
     missing = rng.random(truth.shape) < 0.15
     table = np.where(missing, np.nan, truth + rng.normal(0, 0.1, truth.shape))
-    filled = bpca.fill(table)
-    assert (filled == table)[~missing].all()
-    assert np.abs(filled - truth)[missing].mean() < 0.1  # The columns' means are off by 1.
+    found = bpca.fill(table)
+    assert (found == table)[~missing].all()
+    assert np.abs(found - truth)[missing].mean() < 0.1  # The columns' means are off by 1.
 
 
 def test_the_two_sigma_rule_drops_a_high_night_and_keeps_the_daily_peak():
@@ -129,3 +129,10 @@ def test_the_two_sigma_rule_drops_a_high_night_and_keeps_the_daily_peak():
     values[24 * 40 + 3] = 9
     kept = without_outliers(Hours("a", 0, values)).values
     assert np.flatnonzero(np.isnan(kept)).tolist() == [24 * 40 + 3]
+
+
+def test_an_hour_that_is_never_read_is_filled_from_its_neighbours(town):
+    past = town.series(
+        "2022-06-20", 35, lambda clock: np.where(clock.hour == 3, np.nan, clock.hour)
+    )
+    assert filled(on_wall_clock(past, town.zone), weeks=2).values.tolist() == [*range(24)] * 14
