@@ -1,6 +1,9 @@
 """A series by whole days: their consumption, their weekdays and their hourly profiles."""
 
+from statistics import median
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from models_export.methods.almanac import Almanac
 from models_export.methods.wall_clock import Hours, known_mean
@@ -48,9 +51,15 @@ class Daybook:
         return np.array([self.means[self.like(weekday, weeks)].mean() for weekday in range(7)])
 
     def weekday_factors(self, weeks: int = _CYCLE_WEEKS) -> Floats:
-        """Each weekday's consumption over that of an average day."""
-        means = self.weekday_means(weeks)
-        return means / means.mean() if (means > 0).all() else np.ones(7)
+        """Each weekday's consumption over that of the week around it.
+
+        A median, so that one burst main does not colour its weekday for months.
+        """
+        padded = np.pad(self.means, 3, constant_values=np.nan)
+        around = known_mean(sliding_window_view(padded, 7), axis=1)
+        ratios = self.means / np.where(around > 0, around, np.inf)
+        factors = np.array([median(ratios[self.like(day, weeks)].tolist()) for day in range(7)])
+        return factors / factors.mean() if (factors > 0).all() else np.ones(7)
 
     def levels(self, weeks: int = _CYCLE_WEEKS) -> Floats:
         """Daily consumption without its weekly cycle."""

@@ -83,7 +83,8 @@ def test_base_seasonal_finds_the_summer_and_the_response_to_rain(town, weather):
     past, truth = stepped(town, "2022-07-20", 500, step)
     method = make_method("base-seasonal", weather)
     found = method.learn(method.on_wall_clock(past))
-    assert [found.base, found.peak] == pytest.approx([100, 50], abs=6)
+    assert found.base == pytest.approx(100, abs=1)
+    assert 42 < found.peak <= 50  # With rain on one day in four, irrigation seldom gets there.
     assert [found.cut_by_rain, found.recovery] == pytest.approx([0.4, 0.3], abs=0.1)
     assert found.peak_day == pytest.approx(200, abs=7)
     assert forecast("base-seasonal", past, weather) == pytest.approx(truth, rel=0.06)
