@@ -99,7 +99,7 @@ class Bridge:
 
     def _serve_portal(self, listener: socket.socket, parts: ExitStack) -> str:
         config = uvicorn.Config(
-            create_app(self.database),
+            create_app(self.database, lambda: self.folder.enrolment(self.mqtt_port)),
             log_config=None,
             log_level="warning",
             ws="none",

@@ -1,6 +1,6 @@
 """The tables of accounts."""
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from cloud_bridge.database.tables import Base, Big, Id, MeterKey
@@ -12,10 +12,13 @@ class User(Base):
     name: Mapped[str] = mapped_column(unique=True)
     password_hash: Mapped[str]
     role: Mapped[str]
+    unit: Mapped[str] = mapped_column(default="litres")
+    timezone: Mapped[str | None]  # For times that belong to no one meter or zone.
 
 
 class Ownership(Base):
     __tablename__ = "ownerships"
+    __table_args__ = (Index(None, "meter_id"),)
     user_id: Mapped[int] = mapped_column(
         ForeignKey("users.id", ondelete="CASCADE"), primary_key=True
     )
@@ -25,6 +28,30 @@ class Ownership(Base):
 class Login(Base):
     __tablename__ = "logins"
     token_sha256: Mapped[str] = mapped_column(primary_key=True)
-    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"))
-    expires_s: Mapped[Big]
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    expires_s: Mapped[Big] = mapped_column(index=True)
+    user: Mapped[User] = relationship(lazy="joined")
+
+
+class Attempt(Base):
+    """A password that was tried lately and was wrong, or is being checked now."""
+
+    __tablename__ = "attempts"
+    id: Mapped[Id]
+    # People type their password into the name field, so the name is not kept either.
+    name_sha256: Mapped[str] = mapped_column(index=True)
+    address: Mapped[str] = mapped_column(index=True)
+    time_s: Mapped[Big] = mapped_column(index=True)
+
+
+class Token(Base):
+    """Lets a program use the API in its user's name."""
+
+    __tablename__ = "tokens"
+    id: Mapped[Id]
+    token_sha256: Mapped[str] = mapped_column(unique=True)
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    label: Mapped[str]
+    may_write: Mapped[bool]
+    created_s: Mapped[Big]
     user: Mapped[User] = relationship(lazy="joined")

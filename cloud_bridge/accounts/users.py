@@ -1,73 +1,97 @@
-"""People who log in to the portal, and which meters each may see."""
+"""People who use the portal, and which meters each may see."""
 
-import time
 from collections.abc import Sequence
-from functools import cache
-from typing import Literal
+from typing import Literal, get_args
 
-from argon2 import PasswordHasher
-from argon2.exceptions import VerificationError
-from sqlalchemy import Select, delete, select
+from sqlalchemy import Select, delete, select, update
 from sqlalchemy.orm import Session
 
-from cloud_bridge.accounts.tables import Login, Ownership, User
-from cloud_bridge.credentials import digest, new_secret
+from cloud_bridge.accounts.passwords import hash_password
+from cloud_bridge.accounts.tables import Login, Ownership, Token, User
+from cloud_bridge.credentials import new_secret
 from cloud_bridge.database.tables import Meter
+from cloud_bridge.operations import audit
 from firmware_py.errors import InputError
 
-Role = Literal["customer", "operator", "technician"]
-LOGIN_LIFETIME_S = 14 * 86400
+Role = Literal["customer", "technician", "operator"]
+ROLES: tuple[Role, ...] = get_args(Role)
+MAX_NAME_LENGTH = 100
 
-_hasher = PasswordHasher()
 
-
-def add_user(session: Session, name: str, role: Role, meters: Sequence[Meter] = ()) -> str:
+def add_user(
+    session: Session,
+    name: str,
+    role: Role,
+    meters: Sequence[Meter] = (),
+    actor: str = audit.COMMAND_LINE,
+) -> str:
     """Returns the new password; there is no default one."""
-    if not 0 < len(name) <= 100 or not name.isprintable():
-        raise InputError("a user's name must be 1 to 100 printable characters")
-    if session.scalar(select(User).filter_by(name=name)):
-        raise InputError(f"there is already a user {name}")
+    if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable() or name != name.strip():
+        raise InputError(
+            f"a user's name must be 1 to {MAX_NAME_LENGTH} printable characters,"
+            " with no space at either end"
+        )
+    if name in (audit.BRIDGE, audit.COMMAND_LINE):
+        raise InputError(f"the audit trail keeps the name {name} for itself")
     password = new_secret()
-    user = User(name=name, role=role, password_hash=_hasher.hash(password))
+    user = User(name=name, role=role, password_hash=hash_password(password))
+    if find_user(session, name):
+        raise InputError(f"there is already a user {name}")
     session.add(user)
     session.flush()
-    session.add_all(Ownership(user_id=user.id, meter_id=meter.id) for meter in set(meters))
+    audit.record(session, actor, "added a user", name, _grant(session, user, role, meters))
     return password
 
 
-def authenticate(session: Session, name: str, password: str) -> User | None:
-    user = session.scalar(select(User).filter_by(name=name))
-    try:  # An unknown name takes as long as a wrong password, so that it cannot be told from one.
-        _hasher.verify(user.password_hash if user else _decoy_hash(), password)
-    except VerificationError:
-        return None
+def find_user(session: Session, name: str) -> User | None:
+    return session.scalar(select(User).filter_by(name=name))
+
+
+def user_named(session: Session, name: str) -> User:
+    user = find_user(session, name) if name.isprintable() else None
+    if user is None:
+        raise InputError(f"there is no user {name}")
     return user
 
 
-def log_in(session: Session, user: User) -> str:
-    """Returns the token for the browser's cookie."""
-    token, now_s = new_secret(), int(time.time())
-    session.execute(delete(Login).where(Login.expires_s < now_s))
-    session.add(
-        Login(token_sha256=digest(token), user_id=user.id, expires_s=now_s + LOGIN_LIFETIME_S)
-    )
-    return token
+def set_access(
+    session: Session, user: User, role: Role, meters: Sequence[Meter], actor: str
+) -> None:
+    detail = _grant(session, user, role, meters)
+    audit.record(session, actor, "changed a user's access", user.name, detail)
 
 
-def log_out(session: Session, token: str) -> None:
-    session.execute(delete(Login).filter_by(token_sha256=digest(token)))
+def remove_user(session: Session, user: User, actor: str = audit.COMMAND_LINE) -> None:
+    session.delete(user)
+    audit.record(session, actor, "removed a user", user.name)
 
 
-def logged_in_user(session: Session, token: str) -> User | None:
-    login = session.get(Login, digest(token))
-    return login.user if login and login.expires_s > time.time() else None
+def set_password(session: Session, user: User, password: str) -> None:
+    """Logs the user out everywhere, since whoever knew the old password may be logged in."""
+    hashed = hash_password(password)
+    session.execute(update(User).filter_by(id=user.id).values(password_hash=hashed))
+    session.execute(delete(Login).filter_by(user_id=user.id))
+
+
+def reset_password(session: Session, user: User, actor: str = audit.COMMAND_LINE) -> str:
+    """For an account that may be in the wrong hands, so its API tokens go too."""
+    password = new_secret()
+    set_password(session, user, password)
+    session.execute(delete(Token).filter_by(user_id=user.id))
+    audit.record(session, actor, "reset a user's password", user.name)
+    return password
 
 
 def visible_meters(user: User) -> Select[Meter]:
-    query = select(Meter).order_by(Meter.device_id, Meter.name)
-    return query.join(Ownership).filter_by(user_id=user.id) if user.role == "customer" else query
+    if user.role != "customer":
+        return select(Meter)
+    return select(Meter).where(Meter.id.in_(select(Ownership.meter_id).filter_by(user_id=user.id)))
 
 
-@cache
-def _decoy_hash() -> str:
-    return _hasher.hash(new_secret())
+def _grant(session: Session, user: User, role: Role, meters: Sequence[Meter]) -> str:
+    if meters and role != "customer":
+        raise InputError(f"only a customer is given meters: every {role} sees them all")
+    user.role = role
+    session.execute(delete(Ownership).filter_by(user_id=user.id))
+    session.add_all(Ownership(user_id=user.id, meter_id=meter.id) for meter in set(meters))
+    return ", ".join([role, *sorted({meter.path for meter in meters})])

@@ -6,9 +6,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from cloud_bridge.accounts import users
 from cloud_bridge.data_folder import DataFolder
-from cloud_bridge.fleet.devices import DEFAULT, device_named, enrol, meter_at
+from cloud_bridge.fleet.devices import DEFAULT, device_named, enrol
 from cloud_bridge.fleet.training import outcome, train_end_uses, train_group
 from cloud_bridge.operations.audit import COMMAND_LINE
 from cloud_bridge.options import Data, Scheduler, existing
@@ -65,20 +64,3 @@ def keys(
         if rotate:
             folder.rotate_key(COMMAND_LINE)
         print(folder.enrolment().trusted_keys, end="")
-
-
-@app.command()
-def add_user(
-    name: str,
-    data: Data,
-    role: users.Role = "customer",
-    meter: Annotated[
-        list[str] | None,
-        typer.Option(metavar="DEVICE/METER", help="A customer's; may be repeated."),
-    ] = None,
-) -> None:
-    """Add a user of the portal, and print their password."""
-    with closing(DataFolder(data)) as folder, folder.database.write() as session:
-        meters = [meter_at(session, path) for path in meter or []]
-        password = users.add_user(session, name, role, meters)
-    print(password)

@@ -1,50 +1,105 @@
-"""The geometry of an hourly bar chart, stacked by end use. A template draws it as SVG."""
+"""The geometry of a bar chart stacked by end use. A template draws it as SVG and as a table."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
 
+from cloud_bridge.api.units import Unit
 from firmware_py.end_use.classes import END_USES
 
 
 @dataclass(frozen=True)
 class Column:
-    """One hour. `parts_ml` is by end use, and empty if the hour is unknown."""
+    """An hour or a day. `parts_ml` is by end use, and empty where end uses cannot be told."""
 
-    start: datetime
-    parts_ml: list[int]
+    label: str
+    tick: str
+    total_ml: int | None
+    parts_ml: Sequence[int] = ()
     expected_ml: int | None = None
     band_ml: tuple[int, int] | None = None
+    note: str = ""  # Why the value is not a plain measurement. Such a bar is drawn paler.
+
+
+@dataclass(frozen=True)
+class Share:
+    end_use: str
+    volume_ml: int
+    fraction: float
 
 
 class Chart:
-    """Heights are in percent of the plot, so that the drawing fits any width."""
+    """Positions are in percent of the plot, so that the drawing fits any width."""
 
-    def __init__(self, columns: list[Column]) -> None:
-        self.columns = columns
-        tops = [max(sum(c.parts_ml), c.band_ml[1] if c.band_ml else 0) for c in columns]
-        step_ml = _round_step(max([*tops, 4000]) / 4)
-        self.ticks_ml = list(range(0, max([*tops, 1]) + step_ml, step_ml))
+    def __init__(self, columns: list[Column], unit: Unit, limit_ml: int | None = None) -> None:
+        self.columns, self.limit_ml = columns, limit_ml
+        self.width = 100 / len(columns)
+        self.total_ml = sum(column.total_ml or 0 for column in columns)
+        self.shares = shares_of([column.parts_ml for column in columns])
+        self.has_values = any(column.total_ml is not None for column in columns)
+        self.has_band = any(column.band_ml for column in columns)
+        self.has_line = any(column.expected_ml is not None for column in columns)
+        self.has_notes = any(column.note for column in columns)
+        highest_ml = max(
+            max(c.total_ml or 0, c.expected_ml or 0, *(c.band_ml or ()), limit_ml or 0)
+            for c in columns
+        )
+        top = max(highest_ml / unit.ml, 4)
+        step = _round_step(top / 5)
+        steps = range(math.ceil(top / step) + 1)
+        self._top_ml = steps[-1] * step * unit.ml
+        self.ticks = [(self.y(i * step * unit.ml), _brief(i * step)) for i in steps]
 
-    def y(self, volume_ml: int) -> float:
-        return round(100 - 100 * volume_ml / self.ticks_ml[-1], 2)
+    def y(self, volume_ml: float) -> float:
+        return round(100 - 100 * max(volume_ml, 0) / self._top_ml, 2)
 
     def stack(self, column: Column) -> list[tuple[str, float, float]]:
-        """(end use, top, height) of each part."""
+        """(end use, top, height) of each part. A total without parts is one plain bar."""
+        parts = zip(END_USES, column.parts_ml, strict=False)
         blocks, below_ml = [], 0
-        for end_use, volume_ml in zip(END_USES, column.parts_ml, strict=False):
-            if volume_ml:
+        for end_use, volume_ml in parts if column.parts_ml else [("plain", column.total_ml or 0)]:
+            if volume_ml > 0:
                 below_ml += volume_ml
-                blocks.append((end_use, self.y(below_ml), 100 - self.y(volume_ml)))
+                blocks.append((end_use, self.y(below_ml), round(100 - self.y(volume_ml), 2)))
         return blocks
 
-    def totals_ml(self) -> dict[str, int]:
-        return {
-            end_use: sum(column.parts_ml[i] for column in self.columns if column.parts_ml)
-            for i, end_use in enumerate(END_USES)
-        }
+    @property
+    def line(self) -> str:
+        """The path of the expected values: level across each column, broken where unknown."""
+        path, pen = [], "M"
+        for i, column in enumerate(self.columns):
+            if column.expected_ml is not None:
+                path.append(f"{pen}{i} {self.y(column.expected_ml)}h1")
+            pen = "M" if column.expected_ml is None else "L"
+        return "".join(path)
+
+    @property
+    def highest(self) -> Column:
+        return max(self.columns, key=lambda column: column.total_ml or 0)
 
 
-def _round_step(at_least: float) -> int:
-    power = 10 ** math.floor(math.log10(at_least))
-    return int(next(power * factor for factor in (1, 2, 5, 10) if power * factor >= at_least))
+def add_up(parts_ml: Sequence[Sequence[int]]) -> list[int]:
+    return [sum(volumes) for volumes in zip(*filter(None, parts_ml), strict=True)]
+
+
+def shares_of(parts_ml: Sequence[Sequence[int]]) -> list[Share]:
+    """The end uses that took any water, the largest first."""
+    totals_ml = add_up(parts_ml)
+    shares = [
+        Share(end_use, volume_ml, volume_ml / sum(totals_ml))
+        for end_use, volume_ml in zip(END_USES, totals_ml, strict=False)
+        if volume_ml > 0
+    ]
+    return sorted(shares, key=lambda share: -share.volume_ml)
+
+
+def _round_step(at_least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(at_least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= at_least)
+
+
+def _brief(amount: float) -> str:
+    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if amount >= size:
+            return f"{amount / size:g}{suffix}"
+    return f"{amount:g}"

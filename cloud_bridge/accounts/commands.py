@@ -1,0 +1,63 @@
+"""The commands that manage users and their API tokens."""
+
+from typing import Annotated
+
+import typer
+
+from cloud_bridge.accounts import tokens, users
+from cloud_bridge.fleet.devices import meter_at
+from cloud_bridge.options import Data, transaction
+
+app = typer.Typer(help="Manage the portal's users and their API tokens.", no_args_is_help=True)
+
+
+@app.command()
+def add(
+    name: str,
+    data: Data,
+    role: users.Role = "customer",
+    meter: Annotated[
+        list[str] | None,
+        typer.Option(metavar="DEVICE/METER", help="A customer's; may be repeated."),
+    ] = None,
+) -> None:
+    """Add a user, and print their password."""
+    with transaction(data) as session:
+        meters = [meter_at(session, path) for path in meter or []]
+        password = users.add_user(session, name, role, meters)
+    print(password)
+
+
+@app.command()
+def reset(name: str, data: Data) -> None:
+    """Print a new password for a user, log them out and revoke their tokens."""
+    with transaction(data) as session:
+        password = users.reset_password(session, users.user_named(session, name))
+    print(password)
+
+
+@app.command()
+def remove(name: str, data: Data) -> None:
+    """Remove a user. The data of their meters stay."""
+    with transaction(data) as session:
+        users.remove_user(session, users.user_named(session, name))
+
+
+@app.command()
+def token(
+    name: str,
+    label: Annotated[str, typer.Argument(help="What the token is for.")],
+    data: Data,
+    write: Annotated[bool, typer.Option("--write", help="Let it make changes too.")] = False,
+) -> None:
+    """Print a new API token, which sees what its user sees."""
+    with transaction(data) as session:
+        secret = tokens.issue_token(session, users.user_named(session, name), label, write)
+    print(secret)
+
+
+@app.command()
+def revoke(name: str, label: str, data: Data) -> None:
+    """Revoke one of a user's API tokens."""
+    with transaction(data) as session:
+        tokens.revoke_token(session, users.user_named(session, name), label)

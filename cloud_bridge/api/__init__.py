@@ -1,0 +1,1 @@
+"""The JSON API and CSV export, and what the pages share with them."""

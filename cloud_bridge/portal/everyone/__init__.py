@@ -1,0 +1,1 @@
+"""The pages of every role: logging in, the account, and finding a meter."""

@@ -1,0 +1,60 @@
+"""The zones at a glance, and one zone's day."""
+
+from fastapi import Response
+from sqlalchemy import func, select
+
+from cloud_bridge.api.requests import Text
+from cloud_bridge.database.tables import AlertRow, Member, Zone, ZoneHour
+from cloud_bridge.demand.forecasts import adjustments
+from cloud_bridge.jobs import queue
+from cloud_bridge.operations.alerts import alerts
+from cloud_bridge.portal.chart import Chart, shares_of
+from cloud_bridge.portal.columns import hour_columns, outlook
+from cloud_bridge.portal.paging import PageNumber, matching, page_of
+from cloud_bridge.portal.points import ZONE, TheZone, point_page, today_at, tz_of
+from cloud_bridge.portal.visit import Visit, router_for
+from firmware_py.local_time import DAY_S
+
+router = router_for("operator")
+
+
+@router.get("/zones")
+def zone_list(visit: Visit, q: Text = "", page: PageNumber = 1) -> Response:
+    open_alarms = select(func.count()).where(
+        AlertRow.point_id == Zone.id, AlertRow.resolved_s.is_(None)
+    )
+    query = select(Zone, open_alarms.scalar_subquery()).where(matching(q, Zone.name))
+    zones = page_of(visit.session, query.order_by(Zone.name), page)
+    rows = [
+        (zone, tz_of(zone), outlook(visit.session, zone, visit.now_s), alarms)
+        for zone, alarms in zones.rows
+    ]
+    return visit.page("operators/zones.html", zones=zones, rows=rows)
+
+
+@router.get(ZONE)
+def zone_today(visit: Visit, zone: TheZone) -> Response:
+    session, ahead = visit.session, outlook(visit.session, zone, visit.now_s)
+    latest = select(ZoneHour.silent).filter_by(zone_id=zone.id).order_by(ZoneHour.start_s.desc())
+    return point_page(
+        visit,
+        zone,
+        "operators/zone.html",
+        ahead=ahead,
+        ahead_chart=ahead and Chart(ahead.columns, visit.unit, zone.capacity_ml_per_h),
+        peak_shares=shares_of([ahead.peak.parts_ml]) if ahead else [],
+        so_far=Chart(hour_columns(session, zone, today_at(visit, zone)), visit.unit),
+        alarms=session.scalars(alerts(zone, open_only=True).limit(5)).all(),
+        is_adjusted=any(
+            a.start_s < visit.now_s + DAY_S for a in adjustments(session, zone, visit.now_s)
+        ),
+        members=session.scalar(select(func.count()).where(Member.zone_id == zone.id)),
+        silent=session.scalar(latest.limit(1)),
+        job=session.scalar(queue.jobs(zone.name).filter_by(kind=queue.FORECAST).limit(1)),
+    )
+
+
+@router.post(ZONE + "/forecast")
+def forecast_now(visit: Visit, zone: TheZone) -> Response:
+    queue.request(visit.session, queue.FORECAST, zone.name, visit.user.name)
+    return visit.done("A new forecast is on its way. Reload the page in a moment.")
