@@ -61,6 +61,11 @@ class Store:
         """Records that were given up for lack of room, ever."""
         return self._dropped + self._lost
 
+    @property
+    def numbered(self) -> int:
+        """Records that were put in the outbox, ever."""
+        return self._value("SELECT ifnull(max(seq), 0) FROM sqlite_sequence")
+
     def state(self, meter: str) -> list[Any] | None:
         row = self._db.execute("SELECT state FROM meters WHERE name = ?", (meter,)).fetchone()
         return codec.decode(row[0]) if row else None

@@ -28,7 +28,7 @@ def main(
         print(f"{name}: dial {dial:,.3f} L, stored {stored:,.3f} L")
     print(f"hours: {outcome.hours} stored, {outcome.missing_hours} missing")
     print(f"events: {outcome.events} stored, {outcome.repeated_events} twice")
-    print(f"records dropped: {outcome.dropped}")
+    print(f"records: {outcome.records} received, {outcome.missing_records} missing")
     print("nothing was lost" if outcome.nothing_lost else "FAILED")
     raise typer.Exit(0 if outcome.nothing_lost else 1)
 

@@ -14,6 +14,7 @@ import numpy as np
 from cloud_bridge.data_folder import DataFolder
 from cloud_bridge.fleet.devices import enrol
 from edge.config import BrokerConfig, GatewayConfig, MeterConfig, ModbusConfig
+from edge.store import Store
 from firmware_py.local_time import DAY_S, HOUR_S
 from hw_sim.meters.dials import Demand, demand_dial
 from hw_sim.scenarios.campaign.victims import (
@@ -23,7 +24,7 @@ from hw_sim.scenarios.campaign.victims import (
     run_gateway,
     shared_progress,
 )
-from hw_sim.scenarios.rig.ledger import read_ledger
+from hw_sim.scenarios.rig.ledger import count_receipts, read_ledger
 from hw_sim.scenarios.rig.patience import wait_until
 from models_export.progress import track
 from models_export.series import Integers
@@ -44,17 +45,19 @@ class Outcome:
     kills: Counter[str] = field(default_factory=Counter)
     unacknowledged_kills: int = 0
     backlog: int = 0
-    dropped: int = 0
     hours: int = 0
     missing_hours: int = 0
     events: int = 0
     repeated_events: int = 0
+    records: int = 0
+    missing_records: int = 0
     litres: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     @property
     def nothing_lost(self) -> bool:
         equal = all(dial == stored > 0 for dial, stored in self.litres.values())
-        return equal and not (self.missing_hours or self.repeated_events or self.dropped)
+        flaws = self.missing_hours, self.missing_records, self.repeated_events
+        return equal and not any(flaws)
 
 
 @dataclass(frozen=True)
@@ -74,14 +77,14 @@ class Campaign:
         self, folder: Path, kills: int, outage_days: int, seed: int, mosquitto: str | None
     ) -> None:
         self._data, self._kills, self._outage_s = folder / "bridge", kills, outage_days * DAY_S
-        self._rng, self._outcome = Random(seed), Outcome()
+        self._store, self._rng, self._outcome = folder / "gateway.db", Random(seed), Outcome()
         longest_s = (kills + 2) * (_MAX_HOURS_APART * HOUR_S + _MAX_DOWN_S) + self._outage_s
         self._dials = {name: _readings(kind, seed, longest_s) for name, kind in _METERS.items()}
         self._progress = shared_progress()
         self._progress.now_s = self._progress.until_s = _START_S - _STEP_S
         with socket.create_server(("127.0.0.1", 0)) as probe:
             port = probe.getsockname()[1]
-        config = self._configure(folder, port, bool(mosquitto))
+        config = self._configure(port, bool(mosquitto))
         self._gateway = Forked(run_gateway, config, self._dials, self._progress)
         self._cloud: dict[str, Forked | Mosquitto] = {}
         if mosquitto:
@@ -107,7 +110,7 @@ class Campaign:
             self._deliver_until(self._hours_on(1))
         return self._reckon()
 
-    def _configure(self, folder: Path, port: int, outside: bool) -> GatewayConfig:
+    def _configure(self, port: int, outside: bool) -> GatewayConfig:
         with closing(DataFolder(self._data)) as data, data.database.write() as session:
             password = enrol(session, _DEVICE, _ZONE)
         if outside:
@@ -119,7 +122,7 @@ class Campaign:
             for name in _METERS
         ]
         broker = BrokerConfig("127.0.0.1", port, password=password, timeout_s=0.1)
-        return GatewayConfig(_DEVICE, _ZONE, broker, meters, [], folder / "gateway.db")
+        return GatewayConfig(_DEVICE, _ZONE, broker, meters, [], self._store)
 
     def _strike(self, name: str, victim: Forked | Mosquitto) -> None:
         progress, rng = self._progress, self._rng
@@ -163,8 +166,11 @@ class Campaign:
 
     def _reckon(self) -> Outcome:
         outcome, end_s = self._outcome, self._progress.until_s
-        outcome.dropped = self._progress.dropped
+        with closing(Store(self._store, 1)) as store:
+            made = store.numbered
         with closing(DataFolder(self._data)) as data:
+            outcome.records = count_receipts(data.database, _DEVICE)
+            outcome.missing_records = made - outcome.records
             for name, dial in self._dials.items():
                 ledger = read_ledger(data.database, _DEVICE, name)
                 outcome.litres[name] = (dial(end_s) - dial(_START_S)) / 1000, ledger.total_ml / 1000

@@ -31,7 +31,7 @@ class Progress(Structure):
     The campaign writes `until_s`. The gateway plays up to it, and writes the others.
     """
 
-    _fields_ = [(name, c_int64) for name in ("until_s", "now_s", "settled_s", "queued", "dropped")]
+    _fields_ = [(name, c_int64) for name in ("until_s", "now_s", "settled_s", "queued")]
 
 
 def shared_progress() -> Any:
@@ -113,7 +113,7 @@ def run_gateway(
                     gateway.exchange()
                     progress.queued = gateway.store.queued
             gateway.exchange(wait_s=0.005)
-            progress.queued, progress.dropped = gateway.store.queued, gateway.store.dropped
+            progress.queued = gateway.store.queued
             progress.settled_s = clock.now_s
 
 

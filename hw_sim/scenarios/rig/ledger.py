@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy import select
 
 from cloud_bridge.database.connection import Database
-from cloud_bridge.database.tables import Device, EventRow, HourRow, Meter
+from cloud_bridge.database.tables import Device, EventRow, HourRow, Meter, Receipt
 
 
 @dataclass(frozen=True)
@@ -33,3 +33,10 @@ def read_ledger(database: Database, device: str, meter: str) -> Ledger:
     events = select(EventRow).where(EventRow.meter_id.in_(meter_id)).order_by(EventRow.start_s)
     with database.read() as session:
         return Ledger(list(session.scalars(hours)), list(session.scalars(events)))
+
+
+def count_receipts(database: Database, device: str) -> int:
+    """How many different records of any kind the bridge has had from a device."""
+    with database.read() as session:
+        stores = session.scalars(select(Receipt.runs).join(Device).where(Device.name == device))
+        return sum(sum(runs[1::2]) - sum(runs[::2]) for runs in stores)
