@@ -41,8 +41,11 @@ def write_csv(
 def _opened(out: Path | None) -> AbstractContextManager[TextIO]:
     if out and str(out) != "-":
         return out.open("w", encoding="utf-8", newline="")
+    return nullcontext(standard_output())
+
+
+def standard_output() -> TextIO:
+    """In UTF-8 whatever the locale, since a name may be in any script."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(
-            encoding="utf-8"
-        )  # A name may be in any script, whatever the locale.
-    return nullcontext(sys.stdout)
+        sys.stdout.reconfigure(encoding="utf-8")
+    return sys.stdout

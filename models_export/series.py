@@ -1,12 +1,14 @@
 """Hourly series, flow traces and labels: what readers give and all else takes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from datetime import date
 from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
 from firmware_py.local_time import HOUR_S
+from models_export.reading.options import ReadOptions
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -62,11 +64,18 @@ class Series:
 
 @dataclass(frozen=True)
 class History:
-    """A file's series. All of them end with the hour of its last row."""
+    """A file's series, each from the hour of its first row to that of its last.
+
+    `unit` is empty unless all share one. `holidays` are those that day-of-week codes marked, and
+    `options` also settle what is ambiguous in the weather and holiday files.
+    """
 
     series: list[Series]
     zone: ZoneInfo
     unit: str
+    warnings: list[str] = field(default_factory=list)
+    holidays: frozenset[date] = frozenset()
+    options: ReadOptions = field(default_factory=ReadOptions)
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,10 @@ READINGS_TO_BELIEVE = 3
 DOUBT_S = HOUR_S * 3 // 2
 # A step is surprising when it is this many times the mean flow, and large as well.
 SURPRISE = 10
-_LARGE_RISE_ML, _LARGE_FALL_ML = 20_000_000, 1_000_000
+LARGE_RISE_ML, _LARGE_FALL_ML = 20_000_000, 1_000_000
 # Less reverse flow or blind time than this does not spoil an hour.
-_SMALL_REVERSE_ML, _SHORT_S = 10_000, 300
-_MAX_GAP_S = 3650 * DAY_S
+_SMALL_REVERSE_ML, SHORT_S = 10_000, 300
+MEMORY_S, MAX_GAP_S = 28 * DAY_S, 3650 * DAY_S
 
 
 class Register:
@@ -49,7 +49,7 @@ class Register:
         """Use since `self.time_s`, or None when this reading does not tell it."""
         self.quality, self.fault = MEASURED, 0
         heard_s, self._heard_s = self._heard_s, time_s
-        if self.time_s is None or time_s - self.time_s > _MAX_GAP_S:
+        if self.time_s is None or time_s - self.time_s > MAX_GAP_S:
             self._anchor(time_s, total_ml)  # Such a gap is a clock that has just been set.
             return None
         if time_s <= self.time_s:
@@ -89,7 +89,7 @@ class Register:
         arrears_ml = 3 * self._used_ml * still_s // max(self._used_s - still_s, HOUR_S)
         if step_ml > self._limit_ml(elapsed_s) + arrears_ml:
             return False
-        return not self._used_s or step_ml <= max(_LARGE_RISE_ML, surprise_ml + arrears_ml)
+        return not self._used_s or step_ml <= max(LARGE_RISE_ML, surprise_ml + arrears_ml)
 
     def _is_back(self, time_s: int, step_ml: int) -> bool:
         away_s = time_s - self._shift_s
@@ -111,20 +111,23 @@ class Register:
         self._owed_ml += used_ml - step_ml
         if (
             self._owed_ml > max(_SMALL_REVERSE_ML, self._resolution_ml)
-            or self._replayed_s > _SHORT_S
-            or (self._strays and elapsed_s > _SHORT_S)
+            or self._replayed_s > SHORT_S
+            or (self._strays and elapsed_s > SHORT_S)
             or (self._shift_ml and self._first_stray_s > time_s - DOUBT_S)
         ):
             self.quality = SUSPECT
         self._still_s = 0 if step_ml else self._still_s + elapsed_s
+        self._remember(used_ml, elapsed_s)
+        self._anchor(time_s, total_ml)
+        return used_ml
+
+    def _remember(self, used_ml: int, elapsed_s: int) -> None:
         self.booked_ml += used_ml
         self._used_ml += used_ml
         self._used_s += elapsed_s
-        if self._used_s > 28 * DAY_S:
+        if self._used_s > MEMORY_S:
             self._used_ml //= 2
             self._used_s //= 2
-        self._anchor(time_s, total_ml)
-        return used_ml
 
     def _stray(self, time_s: int, total_ml: int, step_ml: int, elapsed_s: int) -> int | None:
         """Wait for further readings to tell a glitch from a burst or a new meter."""

@@ -1,82 +1,208 @@
 """A flow file as hourly series, or as a trace at its own rate."""
 
-import re
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from firmware_py.errors import InputError
-from firmware_py.local_time import HOUR_S
-from firmware_py.metering.hours import HourBook
-from firmware_py.metering.quality import MEASURED
-from firmware_py.metering.register import Register
+from firmware_py.local_time import DAY_S, HOUR_S
+from firmware_py.metering.quality import SUSPECT
+from models_export.reading import words
+from models_export.reading.cleaning.flows import flat_lines
+from models_export.reading.cleaning.hourly import book_hours, hour_grid
+from models_export.reading.cleaning.readings import Readings, clean
+from models_export.reading.cleaning.spans import Marks
+from models_export.reading.columns.channels import Channel, Channels, read_channels
+from models_export.reading.columns.roles import is_flow
+from models_export.reading.files.formats import open_table
+from models_export.reading.files.table import Table
+from models_export.reading.findings import Findings, counted, listed, quoted
+from models_export.reading.holiday_files import read_day_codes
+from models_export.reading.limits import MAX_BYTES
 from models_export.reading.options import ReadOptions
-from models_export.reading.table import read_numbers
-from models_export.series import History, Series, Trace
-
-_MILLILITRES = {"ml": 1, "dl": 100, "l": 1000, "litres": 1000, "m3": 10**6, "gal": 3785.411784}
-_SECONDS = {"s": 1, "min": 60, "h": HOUR_S}
+from models_export.reading.times.zones import offset_s
+from models_export.reading.units import parse_unit
+from models_export.series import History, Integers, Series, Trace
 
 
-def read_history(path: Path, options: ReadOptions) -> History:
-    frame, unit, kind, step_s = _read(path, options)
-    if kind == "register":
-        return History([_from_register(frame[name]) for name in frame], options.zone, unit)
-    series = hourly_means(frame)
-    if kind != "rate":
-        series = [Series(s.name, s.start_s, s.values * HOUR_S / step_s) for s in series]
-    return History(series, options.zone, unit)
+@dataclass(frozen=True)
+class Examination:
+    """A history, with all that was found on the way to it. `readings` go with its series."""
+
+    history: History
+    readings: list[Readings]
+    findings: Findings
 
 
-def read_trace(path: Path, options: ReadOptions) -> Trace:
-    frame, unit, kind, step_s = _read(path, options)
-    if frame.shape[1] > 1:
-        raise InputError(f"{path} has {frame.shape[1]} series. Choose one with --column.")
-    volume_unit, _, time_unit = unit.lower().partition("/")
-    if volume_unit not in _MILLILITRES or (kind == "rate" and time_unit not in _SECONDS):
-        raise InputError(f"{path}: the unit is not known. Pass --unit, such as L or L/min.")
-    values = frame.iloc[:, 0].dropna()
-    if kind == "register":
-        values = -values.diff(-1).iloc[:-1]
-    scale = _MILLILITRES[volume_unit] * (step_s / _SECONDS[time_unit] if kind == "rate" else 1)
-    total_ml = np.rint(np.cumsum(values.to_numpy().clip(0) * scale)).astype(np.int64)
-    start_s = values.index.to_numpy()
-    return Trace(start_s, start_s + step_s, np.diff(total_ml, prepend=0), options.zone)
+def read_history(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> History:
+    examination = examine(path, options, max_bytes)
+    findings = examination.findings
+    if runs := sum(len(m.start_s) for r in examination.readings for m in r.spans.marks):
+        findings.warn(f"readings are in doubt in {counted(runs, 'place')}: see `metercast inspect`")
+    if any(
+        readings.spans.step_s > 2 * HOUR_S
+        for readings in examination.readings
+        if not readings.spans.are_rates
+    ):
+        findings.warn("readings that are hours apart are spread evenly over those hours")
+    findings.print_warnings()
+    return examination.history
 
 
-def _from_register(litres: pd.Series) -> Series:
-    start_s = int(litres.index[0]) // HOUR_S * HOUR_S
-    values = np.full((int(litres.index[-1]) - start_s) // HOUR_S + 1, np.nan)
-    register, book, known = Register(5000), HourBook(HOUR_S * 3 // 2), litres.dropna()
-    for time_s, total in zip(known.index.tolist(), known.tolist(), strict=True):
-        since_s, used_ml = register.time_s, register.step(time_s, round(total * 1000))
-        if since_s is not None and used_ml is not None:
-            for hours in book.add(since_s, time_s, used_ml, register.quality):
-                if hours.quality == MEASURED:
-                    values[(hours.start_s - start_s) // HOUR_S] = hours.volume_ml / 1000
-    return Series(str(litres.name), start_s, values)
+def examine(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Examination:
+    file, found = _read(path, options, max_bytes)
+    first = min(found, key=lambda readings: readings.first_s)
+    last_s = max(readings.last_s for readings in found)
+    keep_utc = first.spans.step_s >= HOUR_S or not options.tz
+    start_s, count = hour_grid(first.first_s, last_s, file.zone, keep_utc)
+    holidays, bad_hours_s = file.holidays, np.zeros(0, np.int64)
+    if options.day_codes:
+        more, bad_hours_s = read_day_codes(options.day_codes, file.zone, options)
+        holidays |= more
+    if holidays:
+        file.findings.note("Holidays", f"{len(holidays)}, from day-of-week codes")
+    series = [_hourly(readings, start_s, count, bad_hours_s) for readings in found]
+    _doubt_the_clock(file, first, options)
+    units = {one.unit for one in series}
+    unit = units.pop() if len(units) == 1 else ""
+    history = History(series, file.zone, unit, file.findings.warnings, holidays, options)
+    return Examination(history, found, file.findings)
 
 
-def hourly_means(frame: pd.DataFrame) -> list[Series]:
-    hours = frame.index.to_numpy() // HOUR_S
-    means = frame.groupby(hours).mean().reindex(range(hours[0], hours[-1] + 1))
-    return [Series(str(n), int(hours[0]) * HOUR_S, means[n].to_numpy(float)) for n in means]
+def read_trace(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Trace:
+    file, found = _read(path, options, max_bytes)
+    water = [readings for readings in found if readings.ml_per_unit]
+    if len(water or found) > 1:
+        names = listed([readings.name for readings in water or found])
+        raise file.findings.error(f"it has the series {names}. Choose one with --column.")
+    if not water:
+        raise file.findings.error(_no_water(found[0].name, _unit_name(found[0])))
+    spans = water[0].spans
+    for marks in spans.marks:
+        file.findings.warn(f"{marks.reason}: {counted(len(marks.start_s), 'place')}")
+    if water[0].kind != "register":  # Its volumes are right even where their hour is in doubt.
+        spans = spans.only(spans.quality < SUSPECT)
+    volumes = spans.values.clip(0) * water[0].ml_per_unit
+    if spans.are_rates:
+        volumes *= (spans.end_s - spans.start_s) / HOUR_S
+    total_ml = np.rint(np.cumsum(volumes, out=volumes), out=volumes).astype(np.int64)
+    file.findings.print_warnings()
+    return Trace(spans.start_s, spans.end_s, np.diff(total_ml, prepend=0), file.zone)
 
 
-def _read(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, str, str, int]:
-    frame = read_numbers(path, options.zone)
-    if len(frame) < 2:
-        raise InputError(f"{path}: at least two readings are needed")
-    if options.column:
-        if options.column not in frame:
-            raise InputError(
-                f"{path} has no column {options.column}, only {', '.join(frame.columns)}"
-            )
-        frame = frame[[options.column]]
-    header = str(frame.columns[0])
-    unit = options.unit or next(iter(re.findall(r"\((.+)\)", header)), header)
-    kind = options.kind or ("volume" if unit.lower() in _MILLILITRES else "rate")
-    if frame.columns.name == "meter":
-        unit, kind = options.unit or "L", options.kind or "register"
-    return frame, unit, kind, int(np.median(np.diff(frame.index)))
+def in_millilitres(series: Series) -> Series:
+    """The series as millilitres in each whole UTC hour."""
+    unit = parse_unit(series.unit)
+    if not unit.ml:
+        raise InputError(_no_water(series.name, series.unit))
+    scale = unit.ml * (HOUR_S / unit.per_s if unit.per_s else 1)
+    recorded = None if series.recorded is None else series.recorded * scale
+    series = replace(series, values=series.values * scale, unit="mL", recorded=recorded)
+    return _in_utc_hours(series) if series.start_s % HOUR_S else series
+
+
+def _in_utc_hours(series: Series) -> Series:
+    """Each local hour of a half-hour zone is divided between two UTC hours."""
+    late = series.start_s % HOUR_S / HOUR_S
+    values = np.convolve(series.values, [1 - late, late])
+    values[[0, -1]] = np.nan
+    quality, recorded = series.quality, series.recorded
+    if quality is not None and recorded is not None:
+        is_seen = np.convolve(np.isfinite(recorded), [1, 1]) > 0
+        recorded = np.where(is_seen, np.convolve(np.nan_to_num(recorded), [1 - late, late]), np.nan)
+        quality = np.maximum(np.append(quality, SUSPECT), np.append(SUSPECT, quality))
+        quality = np.where(is_seen, np.minimum(quality, SUSPECT), quality).astype(np.uint8)
+    start_s = series.start_s - series.start_s % HOUR_S
+    return replace(series, start_s=start_s, values=values, quality=quality, recorded=recorded)
+
+
+def _no_water(name: str, unit: str) -> str:
+    fault = f"is in {quoted(unit)}, which is no known volume of water" if unit else "has no unit"
+    return f"{quoted(name)} {fault}. Pass --unit, such as L, m3/h or, for pulses, '0.5 L'."
+
+
+def _read(path: Path, options: ReadOptions, max_bytes: int) -> tuple[Channels, list[Readings]]:
+    table = open_table(path, options, max_bytes)
+    file = read_channels(table, options, partial(_flow_columns, options.column))
+    del table  # Its text may be a gigabyte.
+    file = replace(file, channels=_chosen(file, options.column))
+    if file.at_end:
+        file.findings.note("Times", "each names the end of its interval")
+    return file, clean(file, options)
+
+
+def _flow_columns(wanted: str | None, table: Table, numeric: list[int]) -> list[int]:
+    named = [index for index, header in enumerate(table.headers) if header == wanted]
+    named = named or [i for i in numeric if wanted and _is_named(table.headers[i], wanted)]
+    if named and set(named) <= set(numeric):
+        return named
+    flows = [index for index in numeric if is_flow(table.headers[index])] or numeric
+    if others := [table.headers[index] for index in numeric if index not in flows]:
+        table.findings.note("Left out", f"{listed(others)} (--column reads any)")
+    return flows
+
+
+def _is_named(name: str, wanted: str) -> bool:
+    """Case does not matter, and the unit may be left off."""
+    return words.fold(wanted) in (words.fold(name), words.fold(name.split("(")[0].split("[")[0]))
+
+
+def _chosen(file: Channels, wanted: str | None) -> list[Channel]:
+    channels = file.channels
+    if not wanted:
+        flows = [
+            c for c in channels if not c.meter or c.unit.ml or is_flow(f"{c.meter} {c.unit.name}")
+        ]
+        if flows and (others := [c.name for c in channels if not any(c is flow for flow in flows)]):
+            file.findings.note("Left out", f"{listed(others)} (--column reads any)")
+        return flows or channels
+    exact = [c for c in channels if wanted in (c.name, c.meter, c.header)]
+    near = [c for c in channels if any(_is_named(n, wanted) for n in (c.name, c.meter, c.header))]
+    if not exact and not near:
+        names = listed([channel.name for channel in channels])
+        raise file.findings.error(f"there is no series {quoted(wanted)}, only {names}")
+    return exact or near
+
+
+def _unit_name(readings: Readings) -> str:
+    is_mean_volume = readings.unit.ml and not readings.ml_per_unit
+    return f"{readings.unit.name} a reading" if is_mean_volume else readings.unit.name
+
+
+def _hourly(readings: Readings, start_s: int, count: int, bad_hours_s: Integers) -> Series:
+    spans, time_s = readings.spans, start_s + HOUR_S * np.arange(count)
+    hours = book_hours(spans, start_s, count)
+    is_flat, rows = np.zeros(count, bool), hours.is_learnable
+    if spans.step_s < 2 * HOUR_S:
+        is_flat[rows] = flat_lines(time_s[rows], hours.values[rows], readings.ml_per_unit)
+    is_bad = np.isin(np.arange(count), (bad_hours_s - start_s) // HOUR_S) & np.isfinite(
+        hours.values
+    )
+    for reason, rows in (("flat line", is_flat), ("day-of-week code -1", is_bad)):
+        spans.marks.extend(Marks.of(reason, rows, time_s, time_s + HOUR_S, hours.values))
+    if readings.kind == "register":  # A dial that comes unstuck shows its arrears at once.
+        is_flat[1:] |= is_flat[:-1] & np.isfinite(hours.values[1:])
+    hours.quality[is_flat | is_bad] = SUSPECT
+    values = np.where(hours.is_learnable & ~is_flat & ~is_bad, hours.values, np.nan)
+    return Series(readings.name, start_s, values, _unit_name(readings), hours.quality, hours.values)
+
+
+def _doubt_the_clock(file: Channels, readings: Readings, options: ReadOptions) -> None:
+    """Signs of local time, and of stamps at the end, that are too weak to act on."""
+    spans = readings.spans
+    if not len(spans.start_s) or spans.step_s > HOUR_S:
+        return
+    edges_s = [(t + offset_s(file.zone, t)) % DAY_S for t in (readings.first_s, readings.last_s)]
+    is_interval = readings.kind != "register" and not (options.stamps or file.at_end)
+    if is_interval and edges_s == [spans.step_s] * 2:
+        file.findings.warn(
+            "its days end at midnight. If times name an interval's end, pass --stamps end."
+        )
+    if file.is_zone_assumed:
+        gaps_s = spans.start_s[1:][np.diff(spans.start_s) == HOUR_S + spans.step_s]
+        days = (gaps_s // DAY_S).astype("datetime64[D]").tolist()
+        for day, hour in zip(days, (gaps_s % DAY_S // HOUR_S).tolist(), strict=True):
+            if day.weekday() == 6 and day.month in (3, 9, 10) and 2 <= hour <= 4:
+                file.findings.warn(f"{day} lacks the hour that summer time skips. Pass --tz.")

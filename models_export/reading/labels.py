@@ -1,37 +1,163 @@
-"""Labelled events, in the columns that `metercast events` writes."""
+"""Labelled events: a start, an end or a duration, an end use and a volume."""
 
+from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-import pandas as pd
+import numpy as np
 
 from firmware_py.end_use.classes import END_USES
-from firmware_py.errors import InputError
-from models_export.reading.table import parse_times, read_csv
-from models_export.series import Label
+from models_export.reading import words
+from models_export.reading.columns.cells import Cells, read_cells
+from models_export.reading.columns.numbers import is_number
+from models_export.reading.files.formats import open_table
+from models_export.reading.files.table import Table, mostly
+from models_export.reading.findings import listed, quoted
+from models_export.reading.options import ReadOptions
+from models_export.reading.side_files import read_beside
+from models_export.reading.times.columns import (
+    TimeColumns,
+    date_columns,
+    find_time_columns,
+    with_time_of_day,
+)
+from models_export.reading.times.spelling import is_clock
+from models_export.reading.units import parse_unit, unit_in
+from models_export.reading.words import Words
+from models_export.series import Floats, Integers, Label
 
-_COLUMNS = ("start", "end", "end_use", "litres")
+_OTHER_NAMES = {
+    "tap": Words("taps|faucets?|sink|basin|washbasin|bidet|kitchen_(sink|tap|faucet)"),
+    "toilet": Words("toilets|wc|flush|toilet_flush"),
+    "shower": Words("showers"),
+    "clothes_washer": Words("cloth(es)?_washer|washing_machine|washer|laundry"),
+    "dishwasher": Words("dish_washer"),
+    "bathtub": Words("bath|bath_tub|tub"),
+    "irrigation": Words("hose|sprinklers?|garden|outdoor"),
+    "evaporative_cooler": Words("(evap|swamp)?_cooler"),
+    "leak": Words("leaks|leakage"),
+    "other": Words("unknown|unclassified|misc"),
+}
+_END_USE, _DURATION = (
+    Words("end_use|label|fixture|category|class|use|type"),
+    Words("duration|dauer"),
+)
+_SECONDS_IN = {Words("s|secs?|seconds"): 1, Words("mins?|minutes"): 60, Words("h|hours"): 3600}
 
 
-def read_labels(path: Path, zone: ZoneInfo) -> list[Label]:
-    frame = read_csv(path)
-    if "Volume(gal)" in frame:
-        names = {"faucet": "tap", "hose": "irrigation", "clothwasher": "clothes_washer"}
-        frame["start"], frame["end_use"] = frame["StartTime"], frame["Label"].replace(names)
-        lasted = pd.to_timedelta((frame["Duration(min)"] * 60).round(), unit="s")
-        frame["end"] = pd.to_datetime(frame["start"]) + lasted
-        frame["litres"] = frame["Volume(gal)"] * 3.785411784
-    if not set(_COLUMNS) <= set(frame):
-        raise InputError(f"{path}: labels need the columns {', '.join(_COLUMNS)}")
-    starts, ends = (parse_times(path, frame[name], zone).tolist() for name in ("start", "end"))
-    rows = zip(
-        starts, ends, frame["end_use"], pd.to_numeric(frame["litres"], "coerce"), strict=True
+def read_labels(path: Path, zone: ZoneInfo, options: ReadOptions | None = None) -> list[Label]:
+    return read_beside(partial(_read, path), zone, options)
+
+
+def _read(path: Path, options: ReadOptions) -> list[Label]:
+    table = open_table(path, options)
+    start = find_time_columns(table)
+    end, use, volume = _end_columns(table, start), _use_column(table), _volume_column(table)
+    duration = next((i for i, header in enumerate(table.headers) if header in _DURATION), None)
+    if duration is not None and not mostly(table.sample[duration], is_number):
+        duration = None
+    if use is None or volume is None or (end is None and duration is None):
+        raise table.findings.error(
+            "labels need the columns start, end (or a duration), end_use and litres (or another "
+            f"volume with its unit), but it has {listed(table.headers)}"
+        )
+    numbers = [volume] if duration is None else [volume, duration]
+    cells = read_cells(table, [start, end] if end else [start], numbers, [use], options)
+    start_s, end_s = _times(
+        table, cells, duration, ends_by_clock=bool(end and end.date == start.date)
     )
-    labels = []
-    for line, (start_s, end_s, end_use, litres) in enumerate(rows, 2):
-        if end_use not in END_USES or not litres >= 0:
-            raise InputError(
-                f"{path}, line {line}: expected litres and one of {', '.join(END_USES)}"
-            )
-        labels.append(Label(start_s, max(end_s, start_s + 1), end_use, round(litres * 1000)))
-    return labels
+    unit = (
+        parse_unit(cells.units.get(volume, ""))
+        if volume in cells.units
+        else unit_in(table.headers[volume])
+    )
+    volume_ml = cells.numbers[volume] * unit.ml
+    for row in np.flatnonzero(~((volume_ml >= 0) & (volume_ml < 1e15) & (end_s >= start_s)))[:1]:
+        fault = (
+            "has no valid end"
+            if volume_ml[row] >= 0 and not end_s[row] >= start_s[row]
+            else "has no valid volume"
+        )
+        raise table.findings.error(f"the event {fault}", int(cells.lines[row]))
+    end_uses = _end_uses(table, cells, use)
+    table.findings.print_warnings()
+    return [
+        Label(int(start_s[i]), int(max(end_s[i], start_s[i] + 1)), end_uses[i], round(volume_ml[i]))
+        for i in np.argsort(start_s, kind="stable").tolist()
+    ]
+
+
+def _end_columns(table: Table, start: TimeColumns) -> TimeColumns | None:
+    dates = [i for i in date_columns(table) if i != start.date]
+    dates = [i for i in dates if table.headers[i] not in words.CLERICAL_TIME]
+    if dates:
+        return with_time_of_day(table, max(dates, key=lambda i: table.headers[i] in words.END))
+    clocks = [
+        i for i, header in enumerate(table.headers) if header in words.END and i != start.clock
+    ]
+    clocks = [i for i in clocks if mostly(table.sample[i], is_clock)]
+    return TimeColumns(start.date, clocks[0]) if clocks and start.clock is not None else None
+
+
+def _end_use(name: str) -> str | None:
+    own = words.fold(name).replace(" ", "_")
+    return (
+        own if own in END_USES else next((u for u, w in _OTHER_NAMES.items() if w.are(name)), None)
+    )
+
+
+def _use_column(table: Table) -> int | None:
+    def merit(index: int) -> tuple[bool, bool]:
+        names = set(table.sample[index][:50])
+        return any(map(_end_use, names)), _END_USE.are(table.headers[index])
+
+    best = max(range(len(table.headers)), key=merit)
+    return best if any(merit(best)) else None
+
+
+def _volume_column(table: Table) -> int | None:
+    def is_volume(index: int) -> bool:
+        unit = (
+            parse_unit(table.units[index])
+            if index in table.units
+            else unit_in(table.headers[index])
+        )
+        return bool(unit.ml and not unit.per_s)
+
+    volumes = filter(is_volume, range(len(table.headers)))
+    return max(volumes, key=lambda index: table.headers[index] in words.VOLUME, default=None)
+
+
+def _times(
+    table: Table, cells: Cells, duration: int | None, ends_by_clock: bool
+) -> tuple[Integers, Floats]:
+    (start_ms, skipped), *ends = (instants.in_utc(None) for instants in cells.times)
+    if skipped.any():
+        cause = f"the clocks of {cells.times[0].zone.key} skipped its start. Check --tz."
+        raise table.findings.error(cause, int(cells.lines[skipped.argmax()]))
+    start_s = (start_ms + 500) // 1000
+    # Stamps that are rounded to the minute say less than a duration does.
+    if duration is not None and (not ends or not (ends[0][0] % 60_000).any()):
+        header = f"{table.headers[duration]} {cells.units.get(duration, '')}"
+        unit_s = next((seconds for names, seconds in _SECONDS_IN.items() if header in names), None)
+        if unit_s:
+            return start_s, start_s + np.rint(cells.numbers[duration].clip(max=1e9) * unit_s)
+        if not ends:
+            raise table.findings.error(f"{quoted(header.strip())} needs a unit: (s) or (min)")
+    end_s = (ends[0][0] + 500) // 1000
+    by_wall_s = (cells.times[1].wall_ms - cells.times[0].wall_ms) // 1000
+    if ends_by_clock:
+        return start_s, (start_s + by_wall_s % 86_400).astype(float)
+    # In the hour that autumn repeats, the start's pass is the end's too.
+    is_off = (by_wall_s >= 0) & (by_wall_s < 3600) & (abs(end_s - start_s - by_wall_s) == 3600)
+    return start_s, np.where(is_off, start_s + by_wall_s, end_s).astype(float)
+
+
+def _end_uses(table: Table, cells: Cells, column: int) -> list[str]:
+    texts, names = cells.texts[column], []
+    for code, text in enumerate(texts.names):
+        if (name := _end_use(text)) is None:
+            line = int(cells.lines[(texts.codes == code).argmax()])
+            raise table.findings.error(f"{quoted(text)} is none of {', '.join(END_USES)}", line)
+        names.append(name)
+    return [names[code] for code in texts.codes.tolist()]

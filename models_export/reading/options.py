@@ -1,12 +1,20 @@
 """What a user can say about a file where the file itself does not make it plain."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from pathlib import Path
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from typer import Option
 
 from firmware_py.errors import InputError
+
+Kind = Literal["rate", "volume", "register"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+def _rare(text: str, metavar: str | None = None) -> Any:
+    return Option(help=text, metavar=metavar, rich_help_panel="If the file is ambiguous")
 
 
 @dataclass(frozen=True)
@@ -14,11 +22,26 @@ class ReadOptions:
     tz: Annotated[
         str | None, Option(metavar="ZONE", help="Local time zone, such as Europe/Rome.")
     ] = None
-    unit: Annotated[str | None, Option(help="Unit of the values, such as L, m3 or L/s.")] = None
-    kind: Annotated[
-        Literal["rate", "volume", "register"] | None, Option(help="What the values are.")
+    unit: Annotated[
+        str | None, Option(help="Unit of the values, such as L, m3, L/s or, for pulses, '0.5 L'.")
     ] = None
+    kind: Annotated[Kind | None, Option(help="What the values are.")] = None
     column: Annotated[str | None, Option(metavar="NAME", help="Read only this series.")] = None
+    stamps: Annotated[
+        Literal["start", "end"] | None, _rare("Which end of its interval a time names.")
+    ] = None
+    date_order: Annotated[DateOrder | None, _rare("The order of day, month and year.")] = None
+    decimal: Annotated[Literal["point", "comma"] | None, _rare("The decimal mark.")] = None
+    encoding: Annotated[str | None, _rare("The code page, such as cp1251.", "NAME")] = None
+    sheet: Annotated[str | None, _rare("A workbook's sheet, by name or number.", "NAME")] = None
+    time_column: Annotated[str | None, _rare("The column of dates or times.", "NAME")] = None
+    meter_column: Annotated[str | None, _rare("The column that names the meter.", "NAME")] = None
+    day_codes: Annotated[
+        Path | None, _rare("Survalent day-of-week codes: holidays, and hours not to use.", "FILE")
+    ] = None
+    weather_columns: Annotated[
+        str | None, _rare("Such as 'temperature=TMP (F),wind=WSP (mph),area=KGSP'.", "LIST")
+    ] = None
 
     @property
     def zone(self) -> ZoneInfo:

@@ -1,0 +1,1 @@
+"""From one series of readings to trusted volumes and whole hours."""

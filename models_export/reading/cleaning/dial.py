@@ -1,0 +1,97 @@
+"""What a device is told about its meter, worked out from a file's readings."""
+
+import math
+
+import numpy as np
+
+from firmware_py.metering import register as core
+from models_export.reading.cleaning.flows import HOME_MAX_ML_PER_S, high_flow
+from models_export.series import Codes, Flags, Floats, Integers
+
+_LARGE_FALL_ML = 100_000
+
+
+class Dial:
+    """What a register's readings show of its resolution, its greatest flow and its wraps."""
+
+    def __init__(self, time_s: Integers, total_ml: Integers, ml_per_unit: float) -> None:
+        self._all_s, self._all_ml = time_s, total_ml
+        self._rows = np.flatnonzero(total_ml > 0)
+        self._total_ml = total_ml[self._rows]
+        steps_ml, self._steps_s = np.diff(self._total_ml), np.diff(time_s[self._rows])
+        flows = steps_ml / self._steps_s
+        self._high_flow = high_flow(flows)
+        lasting = np.minimum(np.minimum(flows[2:], flows[1:-1]), flows[:-2]).max(initial=0)
+        most = max(HOME_MAX_ML_PER_S, core.SURPRISE * self._high_flow, 2 * lasting)
+        self.max_flow_ml_per_s = math.ceil(most)
+        rises_ml = steps_ml[steps_ml > 0]
+        self._step_ml = int(np.gcd.reduce(rises_ml)) if len(rises_ml) > 2 else 1
+        self.resolution_ml = max(1000, self._step_ml)
+        # Falls to less than half that the next reading does not undo.
+        following_ml = np.append(self._total_ml[2:], self._total_ml[-1:])[: len(steps_ml)]
+        is_low = 2 * np.minimum(self._total_ml[1:], following_ml) < self._total_ml[:-1]
+        self._falls = np.flatnonzero(is_low & (steps_ml < 0) & (following_ml < self._total_ml[:-1]))
+        self.modulus_ml = self._modulus_ml(ml_per_unit) if len(self._falls) else 0
+
+    def _could_run_ml(self, elapsed_s: Integers) -> Floats:
+        return 3 * self._high_flow * elapsed_s + self.resolution_ml
+
+    def _modulus_ml(self, scale: float) -> int:
+        """A power of ten or of two, which makes an ordinary step of nearly every fall."""
+        before_ml, after_ml = self._total_ml[self._falls], self._total_ml[self._falls + 1]
+        top_ml = float(np.median(before_ml))
+        moduli = [scale * 10 ** math.ceil(math.log10((top_ml + 1) / scale))]
+        for count_ml in (scale, self._step_ml, *(scale / 10**n for n in (1, 2, 3))):
+            moduli += [count_ml * 2**bits for bits in (16, 24, 32)]
+        for modulus_ml in sorted(moduli):
+            steps_ml = modulus_ml - before_ml + after_ml
+            fits = (before_ml < modulus_ml) & (2 * steps_ml < modulus_ml)
+            fits &= steps_ml <= self._could_run_ml(self._steps_s[self._falls])
+            if fits.sum() >= max(1, 0.9 * len(fits) - 1):
+                return round(modulus_ml)
+        return 0
+
+    def restarts(self) -> Flags:
+        """A counter that starts again each day or month has lost nothing when it does."""
+        rows = np.zeros(len(self._all_ml), bool)
+        if self.modulus_ml or len(self._falls) < 3:
+            return rows
+        fresh = self._total_ml[self._falls + 1] <= self._could_run_ml(self._steps_s[self._falls])
+        if fresh.mean() > 0.8:
+            # After a quiet day the fall is small, and after a zero the total may not fall at all.
+            rows[1:] = self._all_ml[1:] < self._all_ml[:-1] - self.resolution_ml
+            rows[1:] |= (self._all_ml[1:] == 0) & (self._all_ml[:-1] > 0)
+        return rows
+
+    def false_readings(self, total_ml: Integers) -> Codes:
+        """Those that the core, which cannot look ahead, would have booked."""
+        fault = np.where(total_ml < 0, core.STRAY, 0).astype(np.uint8)
+        rows = np.flatnonzero(total_ml > 0)
+        if not len(rows):
+            return fault
+        if first := int(rows[0]):
+            could_run_ml = self._could_run_ml(np.diff(self._all_s[first - 1 : first + 1]))[0]
+            if total_ml[first] > could_run_ml or (total_ml[first:] == 0).any():
+                fault[:first] = core.FALSE_ZERO
+        known_ml, time_s = total_ml[rows], self._all_s[rows]
+        large_ml = max(_LARGE_FALL_ML, 2 * self.resolution_ml)
+        for fall in np.flatnonzero(np.diff(known_ml) < -large_ml).tolist():
+            fault[rows[_false_highs(time_s, known_ml, fall + 1)]] = core.STRAY
+        return fault
+
+
+def _false_highs(time_s: Integers, total_ml: Integers, fall: int) -> slice:
+    """The readings before a fall, if they leapt up from the level that it returns to."""
+    in_doubt = int(np.searchsorted(time_s, time_s[fall - 1] - 2 * core.DOUBT_S))
+    earliest = max(0, min(in_doubt, fall - core.READINGS_TO_BELIEVE) - 1)
+    lower = np.flatnonzero(total_ml[earliest:fall] <= total_ml[fall])
+    if not len(lower):
+        return slice(0)
+    first = earliest + int(lower[-1]) + 1
+    has_leapt = 2 * (total_ml[first] - total_ml[first - 1]) > total_ml[fall - 1] - total_ml[fall]
+    # One low reading that the next one undoes is itself the false one.
+    after_ml = total_ml[fall + 1 : fall + 2]
+    is_undone = bool(len(after_ml)) and after_ml[0] >= total_ml[fall - 1]
+    if is_undone and total_ml[fall] - total_ml[first - 1] > (total_ml[first] - total_ml[fall]) / 10:
+        return slice(0)
+    return slice(first, fall) if has_leapt else slice(0)

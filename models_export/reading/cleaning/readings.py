@@ -1,0 +1,157 @@
+"""A file's channels as spans that are marked for what can be trusted."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from firmware_py.local_time import HOUR_S
+from firmware_py.metering.quality import SUSPECT
+from models_export.reading.cleaning.duplicates import by_the_second, without_duplicates
+from models_export.reading.cleaning.flows import mark_flows
+from models_export.reading.cleaning.kinds import find_kinds
+from models_export.reading.cleaning.registers import register_spans
+from models_export.reading.cleaning.spans import Marks, Spans, intervals, usual_step_s
+from models_export.reading.columns.channels import Channel, Channels
+from models_export.reading.files.formats import HDLOAD, HOME_ASSISTANT
+from models_export.reading.findings import listed, quoted
+from models_export.reading.options import Kind, ReadOptions
+from models_export.reading.units import Unit, parse_unit
+from models_export.series import Codes, Floats, Integers
+
+NO_VALUE_CODES = (-99, -99.9, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32768)
+_ABSURD = 1e30  # A float register that was never written reads as 3.4e38.
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One series. Its rows cover `first_s` to `last_s`, with or without values."""
+
+    name: str
+    unit: Unit
+    kind: Kind
+    reason: str
+    spans: Spans
+    first_s: int
+    last_s: int
+
+    @property
+    def ml_per_unit(self) -> float:
+        """What one unit of an hour's value is in millilitres, or 0 if that is not known."""
+        if self.kind == "rate":
+            return self.unit.ml * HOUR_S / self.unit.per_s if self.unit.per_s else 0
+        return self.unit.ml
+
+
+def clean(file: Channels, options: ReadOptions) -> list[Readings]:
+    channels = [without_duplicates(_with_unit(c, file, options), file) for c in file.channels]
+    channels = [_without_codes(channel, file) for channel in channels]
+    is_usable = [np.isfinite(c.values).any() and len(c.values) > 1 for c in channels]
+    if unusable := [c.name for c, usable in zip(channels, is_usable, strict=True) if not usable]:
+        file.findings.warn(f"left out for lack of readings: {listed(unusable)}")
+    channels = [channel for channel, usable in zip(channels, is_usable, strict=True) if usable]
+    if options.kind:
+        kinds = [(options.kind, "as told")] * len(channels)
+    else:
+        kinds = find_kinds(channels, file.findings)
+    found = [_clean(c, file, *kind) for c, kind in zip(channels, kinds, strict=True)]
+    if not any(found):
+        raise file.findings.error("at least two readings, at different times, are needed")
+    return [readings for readings in found if readings]
+
+
+def _with_unit(channel: Channel, file: Channels, options: ReadOptions) -> Channel:
+    if not options.unit:
+        return channel
+    unit = parse_unit(options.unit)
+    if channel.unit.ml and unit != channel.unit:
+        said = f"the file says {channel.unit.name}, but is read as {quoted(options.unit)}"
+        file.findings.warn(f"{said}. --unit converts nothing.")
+    return replace(channel, unit=unit)
+
+
+def _without_codes(channel: Channel, file: Channels) -> Channel:
+    values = channel.values
+    if not (values < 0).any() and not (values > _ABSURD).any():
+        return channel
+    codes = (*NO_VALUE_CODES, -1) if file.format == HDLOAD else NO_VALUE_CODES
+    is_code = np.isin(values, codes) | (abs(values) > _ABSURD)
+    if is_code.any():
+        file.findings.facts["Codes"] = f"{values[is_code][0]:g} stands for no reading"
+    return replace(channel, values=np.where(is_code, np.nan, values))
+
+
+def _clean(channel: Channel, file: Channels, kind: Kind, reason: str) -> Readings | None:
+    channel, unit = by_the_second(channel, kind), channel.unit
+    if kind != "rate" and unit.per_s:
+        unit = Unit(unit.name.rpartition("/")[0], unit.ml)
+    time_s, is_known = channel.time_ms // 1000, np.isfinite(channel.values)
+    said = np.zeros(len(time_s), np.uint8) if channel.quality is None else channel.quality
+    if (is_known.sum() if kind == "register" else len(time_s)) < 2:
+        file.findings.warn(f"left out for lack of readings: {quoted(channel.name)}")
+        return None
+    flagged = Marks.of(
+        "marked bad, or given twice", said == SUSPECT, time_s, time_s, channel.values
+    )
+    if kind == "register":
+        known = time_s, channel.values, said
+        known = _with_silences(*known) if file.format == HOME_ASSISTANT else known
+        if not is_known.all():
+            rows = np.isfinite(known[1])
+            known = known[0][rows], known[1][rows], known[2][rows]
+        spans, covered = register_spans(*known, unit.ml), (time_s[0], time_s[-1])
+    else:
+        spans = interval_spans(channel, file, are_rates=kind == "rate")
+        covered = spans.start_s[0], spans.end_s[-1]
+        spans = spans.only(np.isfinite(spans.values))
+    readings = Readings(channel.name, unit, kind, reason, spans, int(covered[0]), int(covered[1]))
+    if kind != "register":
+        mark_flows(spans, readings.ml_per_unit)
+    spans.marks.extend(flagged)
+    return readings
+
+
+def interval_spans(channel: Channel, file: Channels, are_rates: bool) -> Spans:
+    """A span for each row, also for those without a value."""
+    channel = _at_its_own_beat(channel) if file.format != HOME_ASSISTANT else channel
+    time_s = channel.time_ms // 1000
+    step_s = usual_step_s(time_s)
+    start_s, end_s = intervals(time_s, file.at_end)
+    if file.format == HOME_ASSISTANT and are_rates:  # It records a state when it changes.
+        end_s = np.append(time_s[1:], time_s[-1] + min(step_s, HOUR_S - time_s[-1] % HOUR_S))
+        step_s = int(np.max(end_s - start_s))
+    said = np.zeros(len(time_s), np.uint8) if channel.quality is None else channel.quality.copy()
+    return Spans(start_s, end_s, channel.values, said, are_rates, step_s)
+
+
+def _at_its_own_beat(channel: Channel) -> Channel:
+    """In a wide file an hourly meter has empty cells beside one that is read more often."""
+    is_known = np.isfinite(channel.values)
+    if not 4 <= is_known.sum() <= 0.6 * len(is_known):
+        return channel
+    steps_ms = np.diff(channel.time_ms[is_known])
+    beat_ms = np.median(steps_ms)
+    is_slower = beat_ms > 1.5 * np.median(np.diff(channel.time_ms))
+    is_regular = np.mean(abs(steps_ms - beat_ms) <= beat_ms / 10) > 0.8
+    return channel.only(is_known) if is_slower and is_regular else channel
+
+
+def _with_silences(time_s: Integers, totals: Floats, said: Codes) -> tuple[Integers, Floats, Codes]:
+    """Home Assistant records a total when it changes, so it stood still until shortly before.
+
+    Its older rows are hourly statistics, and those are left as they are.
+    """
+    steps_s = np.diff(time_s)
+    step_s = min(int(np.quantile(steps_s, 0.25, method="lower")), 300)
+    is_statistic = (time_s[1:] % HOUR_S == 0) & (steps_s == HOUR_S)
+    is_silence = (steps_s > 2 * step_s) & ~is_statistic & np.isfinite(totals[:-1])
+    before = np.flatnonzero(is_silence)
+    # Readings on the hours of the silence keep it from looking like a gap in the data.
+    hours = [
+        np.arange(-(-(time_s[i] + 1) // HOUR_S) * HOUR_S, time_s[i + 1] - step_s, HOUR_S)
+        for i in before
+    ]
+    extra_s = np.concatenate([*hours, time_s[before + 1] - step_s])
+    source = np.searchsorted(time_s, extra_s, side="right") - 1
+    order = np.argsort(np.append(time_s, extra_s))
+    rows = np.append(np.arange(len(time_s)), source)[order]
+    return np.append(time_s, extra_s)[order], totals[rows], said[rows]

@@ -1,0 +1,110 @@
+"""What each column of a table is for."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from models_export.reading import words
+from models_export.reading.columns.numbers import is_number, is_word
+from models_export.reading.files.formats import HOME_ASSISTANT
+from models_export.reading.files.table import Row, Table, mostly
+from models_export.reading.options import ReadOptions
+from models_export.reading.times.columns import TimeColumns, date_columns, find_time_columns
+from models_export.reading.times.spelling import is_clock
+from models_export.reading.units import is_unit, unit_in
+
+_MAX_UNNAMED_LABELS = 6
+_CALENDAR = (words.YEAR, words.MONTH, words.DAY, words.HOUR, words.TIME)
+
+
+@dataclass
+class Roles:
+    """`meters` are named as such. One of the `labels` may turn out to tell meters apart."""
+
+    time: TimeColumns
+    values: list[int] = field(default_factory=list)
+    meters: list[int] = field(default_factory=list)
+    labels: list[int] = field(default_factory=list)
+    unit: int | None = None
+    quality: int | None = None
+    day_code: int | None = None
+
+    @property
+    def texts(self) -> list[int]:
+        extras = [index for index in (self.unit, self.quality) if index is not None]
+        return self.meters + self.labels + extras
+
+
+def find_roles(table: Table, options: ReadOptions) -> Roles:
+    roles = Roles(find_time_columns(table, options.time_column))
+    taken = {*roles.time.indexes, *date_columns(table)}
+    if options.meter_column:
+        roles.meters.append(table.index_of(options.meter_column))
+    for index in range(len(table.headers)):
+        if index not in taken and index not in roles.meters:
+            _assign(roles, table, index)
+    if options.meter_column:
+        del roles.meters[1:], roles.labels[:]
+    del roles.labels[_MAX_UNNAMED_LABELS:]
+    _find_numbered_meters(roles, table, is_settled=bool(options.meter_column))
+    return roles
+
+
+def _assign(roles: Roles, table: Table, index: int) -> None:
+    header, cells = table.headers[index], table.sample[index]
+    filled = [cell for cell in cells if cell]
+    if table.format == HOME_ASSISTANT and words.fold(header) == "state":
+        roles.values.append(index)
+    elif mostly(cells, is_clock) or (not filled and not header):
+        return
+    elif _is_numeric(filled) and (filled or not words.UNIT.are(header)):
+        if words.DAY_CODE.are(header.rpartition(",")[2]):
+            roles.day_code = index
+        elif not any(part.are(header) for part in _CALENDAR):
+            roles.values.append(index)
+    elif words.UNIT.are(header) or (all(map(is_unit, set(filled))) and not words.METER.are(header)):
+        roles.unit = index
+    elif header in words.QUALITY:
+        roles.quality = index
+    else:
+        (roles.meters if words.METER.are(header) else roles.labels).append(index)
+
+
+def _is_numeric(filled: Row) -> bool:
+    """A column that the sample shows no value of may have some elsewhere."""
+    if mostly(filled, is_number):
+        return True
+    return all(is_word(cell) and words.MISSING.are(cell) for cell in set(filled))
+
+
+def _find_numbered_meters(roles: Roles, table: Table, is_settled: bool) -> None:
+    """Of the numeric columns, some count rows and some hold a meter's number."""
+    for index in list(roles.values):
+        header, cells = table.headers[index], table.sample[index]
+        if len(roles.values) == 1 or not all(cell.isdigit() for cell in cells if cell):
+            continue
+        numbers = [int(cell[:30]) for cell in cells if cell.isdecimal()]
+        steps = [b - a for a, b in pairwise(numbers)]
+        counts_rows = 4 * max(steps.count(1), steps.count(-1)) > 3 * len(steps)
+        is_anonymous = words.ROW_NUMBER.are(header) or (header == "column 1" and numbers[:1] < [2])
+        if counts_rows and is_anonymous:
+            roles.values.remove(index)
+        elif words.METER.are(header) and _could_be_serials(header, numbers):
+            roles.values.remove(index)
+            roles.meters += [index] * (not is_settled)
+        elif words.ROW_NUMBER.are(header) and words.fold(header) not in ("", "index", "n"):
+            roles.values.remove(index)
+
+
+def _could_be_serials(header: str, numbers: list[int]) -> bool:
+    """A column called "meter" may as well hold its readings."""
+    names_a_number = re.search(r"(id|no|nr|number|nummer|key|code|serial)$", words.fold(header))
+    return bool(numbers) and bool(names_a_number or 3 * len(set(numbers)) <= len(numbers) + 2)
+
+
+def is_flow(header: str) -> bool:
+    """False for the temperatures, prices and battery levels that exports put beside the water."""
+    unit = unit_in(header)
+    if unit.ml:
+        return True
+    return header not in words.NOT_FLOW and not re.search(r"[°$€£%]", header)

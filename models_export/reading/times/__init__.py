@@ -1,0 +1,1 @@
+"""From the cells that hold dates and times to UTC."""

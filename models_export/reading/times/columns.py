@@ -1,0 +1,180 @@
+"""Which columns of a table tell the time, and what they say together."""
+
+from dataclasses import dataclass, field
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from models_export.reading import words
+from models_export.reading.columns.numbers import is_number
+from models_export.reading.files.table import Row, Table, mostly
+from models_export.reading.findings import listed, quoted
+from models_export.reading.times.spelling import (
+    DAY_MS,
+    NO_DATE,
+    NO_OFFSET,
+    UNREADABLE,
+    Stamps,
+    full_year,
+    is_clock,
+    is_date,
+    parse_stamps,
+)
+from models_export.series import Flags, Floats
+
+_HOUR_MS = DAY_MS // 24
+_PLAUSIBLE_DAYS = (3650, 47_500)  # 1980 to 2100: other numbers are no dates.
+
+
+@dataclass
+class TimeColumns:
+    """A date or a year in `date`, with the time of day in it, in `clock` or in numbered `parts`."""
+
+    date: int
+    clock: int | None = None
+    parts: dict[str, int] = field(default_factory=dict)
+    _last_date: int = NO_DATE
+
+    @property
+    def indexes(self) -> list[int]:
+        return [self.date, *([] if self.clock is None else [self.clock]), *self.parts.values()]
+
+    def types(self, table: Table) -> dict[int, str | None]:
+        """Bytes of a fixed width spare pandas a Python string for each cell."""
+        widths = {i: max(map(len, map(str.encode, table.sample[i]))) for i in self.indexes}
+        return {i: f"S{min(width, 80) + 12}" for i, width in widths.items()}
+
+    def stamps(self, chunk: pd.DataFrame, zone: ZoneInfo) -> Stamps:
+        parts = {name: _numbers(chunk[index]) for name, index in self.parts.items()}
+        if "month" in parts:
+            stamps = _from_parts(_numbers(chunk[self.date]), parts["month"], parts["day"])
+        else:
+            stamps = parse_stamps(chunk[self.date].to_numpy(), zone)
+        if self.clock is not None:
+            cells = chunk[self.clock].to_numpy()
+            clock = parse_stamps(cells, zone)
+            self._repeat_dates(stamps, chunk, np.strings.find(cells, b":") > 0)
+            stamps.clock_ms += clock.clock_ms
+            stamps.offset_min = clock.offset_min
+            stamps.date[(clock.date != NO_DATE) & (stamps.date != NO_DATE)] = UNREADABLE
+        elif "hour" in parts:
+            clock_ms = _clock_ms(parts["hour"], parts.get("minute", np.zeros(1)))
+            self._repeat_dates(stamps, chunk, clock_ms >= 0)
+            stamps.clock_ms += np.rint(clock_ms).astype(np.int64)
+            stamps.offset_min[:] = NO_OFFSET
+            stamps.date[(clock_ms < 0) & (stamps.date != NO_DATE)] = UNREADABLE
+        return stamps
+
+    def _repeat_dates(self, stamps: Stamps, chunk: pd.DataFrame, has_clock: Flags) -> None:
+        """People write a date only in the first row of its day."""
+        blank = has_clock & (chunk[self.date].to_numpy() == b"")
+        dates = np.append(self._last_date, stamps.date)
+        dates = dates[np.maximum.accumulate(np.where(dates != NO_DATE, np.arange(len(dates)), 0))]
+        stamps.date[blank], self._last_date = dates[1:][blank], int(dates[-1])
+
+
+def _numbers(cells: pd.Series) -> Floats:
+    texts = np.strings.replace(cells.to_numpy(), b",", b".").astype(object)
+    return np.asarray(pd.to_numeric(pd.Series(texts).str.decode("latin-1"), errors="coerce"), float)
+
+
+def _from_parts(year: Floats, month: Floats, day: Floats) -> Stamps:
+    is_sound = (year >= 0) & (year < 10_000) & (month > 0) & (month < 13) & (day > 0) & (day < 32)
+    y, m, d = (np.where(is_sound, part, 0).astype(np.int32) for part in (year, month, day))
+    date = np.where(is_sound, full_year(y) * 10_000 + m * 100 + d, UNREADABLE)
+    date[np.isnan(year)] = NO_DATE
+    return Stamps(date, np.zeros(len(y), np.int64), np.full(len(y), NO_OFFSET, np.int16))
+
+
+def _clock_ms(hour: Floats, minute: Floats) -> Floats:
+    """An hour's number, hhmm, or Excel's fraction of a day. -1 for what is none of them."""
+    known = hour[np.isfinite(hour)]
+    if (known >= 100).any():
+        hour = hour // 100 + hour % 100 / 60
+    elif (known <= 1).all() and (known % 1).any():
+        hour = np.rint(hour * 1440) / 60
+    else:
+        hour = np.where(hour % 1, np.nan, hour)  # 12.30 could be half past, or 18 minutes past.
+    clock_ms = (hour + minute / 60) * _HOUR_MS
+    return np.where((clock_ms >= 0) & (clock_ms <= DAY_MS), clock_ms, -1)
+
+
+def find_time_columns(table: Table, wanted: str | None = None) -> TimeColumns:
+    dates = [table.index_of(wanted)] if wanted else date_columns(table)
+    if dates:
+        most = max(len(set(table.sample[i])) for i in dates)
+        return with_time_of_day(table, max(dates, key=lambda i: _merit(table, i, most)))
+    names = {"year": words.YEAR, "month": words.MONTH, "day": words.DAY}
+    parts = {name: i for name, w in names.items() for i, h in enumerate(table.headers) if w.are(h)}
+    if len(parts) == len(names):
+        return TimeColumns(parts.pop("year"), parts=parts | _hour_parts(table, []))
+    first = quoted(table.sample[0][0]) if table.sample[0] else "nothing"
+    raise table.findings.error(
+        f"none of the columns {listed(table.headers)} holds dates (the first has {first}). "
+        "Write them as 2024-01-31 23:00, or name their column with --time-column."
+    )
+
+
+def date_columns(table: Table) -> list[int]:
+    spelled = [i for i, cells in enumerate(table.sample) if mostly(cells, is_date)]
+    named = [i for i, header in enumerate(table.headers) if _names_a_time(header)]
+    counted = [i for i in named if _counts_time(table.sample[i])]
+    if spelled or counted:
+        return sorted(spelled + counted)
+    unnamed = [i for i, header in enumerate(table.headers[:3]) if header.startswith("column ")]
+    return [i for i in unnamed or [0] if _counts_time(table.sample[i])][:1]
+
+
+def _names_a_time(header: str) -> bool:
+    return header in words.TIME or words.START.are(header) or words.END.are(header)
+
+
+def _counts_time(cells: Row) -> bool:
+    if not mostly(cells, is_number):
+        return False
+    numbers = np.array([cell for cell in cells if is_number(cell) and cell.isascii()], "S")
+    stamps = parse_stamps(numbers, ZoneInfo("UTC"))
+    if not len(numbers) or np.median(stamps.date) > 19_700_101:
+        return bool(len(numbers))
+    return bool(_PLAUSIBLE_DAYS[0] < np.median(stamps.clock_ms) / DAY_MS < _PLAUSIBLE_DAYS[1])
+
+
+def _merit(table: Table, index: int, most_distinct: int) -> tuple[bool, ...]:
+    """Of several dates in a row, the one that says when the water ran."""
+    header, distinct = table.headers[index], len(set(table.sample[index]))
+    return (
+        header not in words.CLERICAL_TIME,
+        2 * distinct > most_distinct,
+        header not in words.END,
+        "utc" in words.fold(header),  # It has no repeated hour.
+    )
+
+
+def with_time_of_day(table: Table, date: int) -> TimeColumns:
+    cells = np.array([cell.encode() for cell in table.sample[date]], "S")
+    if (parse_stamps(cells, ZoneInfo("UTC")).clock_ms % DAY_MS).any():
+        return TimeColumns(date)
+    clocks = [
+        i
+        for i, cells in enumerate(table.sample)
+        if i != date and mostly(cells, is_clock) and table.headers[i] not in words.NOT_FLOW
+    ]
+    if not clocks:
+        return TimeColumns(date, parts=_hour_parts(table, [date]))
+    is_end = table.headers[date] in words.END
+    return TimeColumns(
+        date, min(clocks, key=lambda i: ((table.headers[i] in words.END) != is_end, i < date))
+    )
+
+
+def _hour_parts(table: Table, taken: list[int]) -> dict[str, int]:
+    parts: dict[str, int] = {}
+    for index, header in enumerate(table.headers):
+        if index not in taken and mostly(table.sample[index][:20], is_number):
+            name = words.fold(header).removesuffix(" ending").removesuffix(" utc")
+            if words.HOUR.are(name):
+                parts.setdefault("hour", index)
+            elif words.MINUTE.are(name) and "hour" in parts:
+                parts.setdefault("minute", index)
+    return parts

@@ -1,0 +1,145 @@
+"""From a table's stamps to UTC: the order of the dates, the zone, and the limits."""
+
+import re
+from itertools import pairwise
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models_export.reading import words
+from models_export.reading.files.table import Table
+from models_export.reading.findings import counted, quoted
+from models_export.reading.limits import MAX_SPAN_YEARS
+from models_export.reading.options import ReadOptions
+from models_export.reading.times import zones
+from models_export.reading.times.columns import TimeColumns
+from models_export.reading.times.date_order import days_since_1970, order_named_in
+from models_export.reading.times.spelling import DAY_MS, NO_OFFSET, Stamps
+from models_export.series import Flags, Integers
+
+_YEAR_MS = 366 * DAY_MS
+_YEARS = (1900, 2200)
+
+
+class Instants:
+    """`wall_ms` is UTC already where the file gives an offset, and else what its clock showed."""
+
+    def __init__(
+        self,
+        table: Table,
+        columns: TimeColumns,
+        stamps: Stamps,
+        lines: NDArray[np.int32],
+        options: ReadOptions,
+    ) -> None:
+        self._table, self._columns, self._lines, self._tz = table, columns, lines, options.tz
+        self._findings = table.findings
+        header = " ".join(f"{table.headers[i]} {table.units.get(i, '')}" for i in columns.indexes)
+        order = options.date_order or order_named_in(header)
+        self.wall_ms = days_since_1970(stamps.date, order, self._locate, self._findings)
+        self.wall_ms *= DAY_MS
+        self.wall_ms += stamps.clock_ms
+        self._check_span()
+        about_zone = " ".join(t for t in table.titles if re.search("(?i)zone|tz\\b|times", t))
+        self._own_zone = zones.zone_named_in(f"{header} {about_zone}")
+        self._is_local = stamps.offset_min == NO_OFFSET
+        offset_min = stamps.offset_min
+        if (stated := self._stated_offset(f"{header} {about_zone}")) is not None:
+            offset_min = np.where(self._is_local, stated, offset_min).astype(np.int16)
+            self._is_local[:] = False
+        if offset_min.any() and not self._is_local.all():
+            self.wall_ms -= np.where(self._is_local, 0, offset_min) * np.int64(60_000)
+        self.zone = self._choose_zone(options, offset_min)
+        ends_days = (stamps.clock_ms == DAY_MS).any() and stamps.clock_ms.all()
+        names_end = header in words.END and header not in words.START
+        said = options.stamps or table.stamps
+        self.at_end = said == "end" if said else bool(ends_days or names_end)
+
+    def _locate(self, row: int) -> tuple[int, str]:
+        line = int(self._lines[row])
+        return line, " ".join(self._table.cell(line, index) for index in self._columns.indexes)
+
+    def _check_span(self) -> None:
+        first, last = (int(row) for row in (self.wall_ms.argmin(), self.wall_ms.argmax()))
+        low, high = self.wall_ms[[first, last]].tolist()
+        is_too_long = high - low > MAX_SPAN_YEARS * _YEAR_MS
+        if is_too_long or not _YEARS[0] < 1970 + low / _YEAR_MS < _YEARS[1]:
+            middle = np.median(self.wall_ms)
+            line, text = self._locate(first if middle - low > high - middle else last)
+            cause = f"with it the file spans more than the limit of {MAX_SPAN_YEARS} years"
+            cause = cause if is_too_long else f"it is not between {_YEARS[0]} and {_YEARS[1]}"
+            raise self._findings.error(f"correct or remove the date {quoted(text)}: {cause}", line)
+
+    def _stated_offset(self, text: str) -> int | None:
+        titles = [re.split(r"[,;\t]", title) for title in self._table.titles]
+        for names, values in pairwise(titles):  # Open-Meteo
+            seconds = dict(zip(names, values, strict=False)).get("utc_offset_seconds", "")
+            if re.fullmatch(r"-?\d{1,5}", seconds):
+                return int(seconds) // 60
+        return zones.offset_named_in(text)
+
+    def _choose_zone(self, options: ReadOptions, offset_min: NDArray[np.int16]) -> ZoneInfo:
+        if options.tz or self._own_zone:
+            zone = self._own_zone if self._own_zone and not options.tz else options.zone
+            source = "as told" if options.tz else "from the header"
+        elif not self._is_local.any():
+            zone, source = zones.zone_with(self.wall_ms, offset_min), "to fit the file; see --tz"
+        elif self._is_local.all():
+            zone, source = zones.UTC, "assumed; if the times are local, pass --tz"
+        else:
+            line, text = self._locate(int(self._is_local.argmax()))
+            raise self._findings.error(
+                f"{quoted(text)} has no offset, as others do. Pass --tz.", line
+            )
+        self._findings.facts["Zone"] = f"{zone.key} ({source})"
+        return zone
+
+    @property
+    def is_zone_assumed(self) -> bool:
+        return not (self._tz or self._own_zone) and bool(self._is_local.any())
+
+    def in_utc(self, meters: Integers | None) -> tuple[Integers, Flags]:
+        """The times, and the rows whose time never came because the clocks went forward."""
+        if not self._is_local.any():
+            return self.wall_ms, self._is_local
+        zone = self._own_zone or self.zone
+        time_ms, skipped = zones.to_utc(self.wall_ms, zone, meters)
+        if self.at_end:
+            # An interval's end may be given by the clock before the change, or by the one after.
+            before_ms, also_skipped = zones.to_utc(self.wall_ms - 1, zone, meters)
+            if _faults(before_ms, also_skipped) < _faults(time_ms, skipped):
+                time_ms, skipped = before_ms + 1, also_skipped
+        if not self._is_local.all():
+            time_ms = np.where(self._is_local, time_ms, self.wall_ms)
+        return time_ms, skipped & self._is_local
+
+    def warn_of_skipped(self, rows: Flags) -> None:
+        line, text = self._locate(int(rows.argmax()))
+        self._findings.warn(
+            f"the clocks of {(self._own_zone or self.zone).key} skipped {quoted(text)}, so "
+            f"{counted(int(rows.sum()), 'row')} cannot be used. If the file ignores summer time, "
+            "pass a fixed zone such as --tz UTC, or Etc/GMT-1 for UTC+1.",
+            line,
+        )
+
+    def strays(self) -> Flags | None:
+        """A few rows that lie years from all others come from a clock that was not set."""
+        if np.ptp(self.wall_ms) < 2 * _YEAR_MS:
+            return None
+        low, high = np.quantile(self.wall_ms, [0.02, 0.98], method="nearest")
+        days = np.unique(self.wall_ms // DAY_MS) * DAY_MS
+        breaks = np.flatnonzero(np.diff(days) > max(_YEAR_MS, 2 * (high - low)))
+        first = max(days[breaks + 1][days[breaks + 1] <= low], default=days[0])
+        last = min(days[breaks][days[breaks] + DAY_MS > high], default=days[-1]) + DAY_MS
+        rows: Flags = (self.wall_ms < first) | (self.wall_ms >= last)
+        if not rows.any():
+            return None
+        line, text = self._locate(int(rows.argmax()))
+        count = counted(int(rows.sum()), "row")
+        self._findings.warn(f"{quoted(text)} is years from the other dates: {count} left out", line)
+        return rows
+
+
+def _faults(time_ms: Integers, skipped: Flags) -> int:
+    return int(skipped.sum()) + len(time_ms) - len(np.unique(time_ms[~skipped]))
