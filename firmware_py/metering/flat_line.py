@@ -37,14 +37,17 @@ class FlatLine:
         if self._flow:
             is_unusual = held_s > 3 * self._habit_s and self._seen_s >= DAY_S // 2
             return is_unusual and self._flow >= _MIN_FLOW_ML_PER_H
-        never_rests = self._seen_s >= DAY_S and self.since_s >= self._rested_s + _MEMORY_S
-        return never_rests and self._flow_before >= _MIN_FLOW_ML_PER_H
+        return self._never_rests() and self._flow_before >= _MIN_FLOW_ML_PER_H
+
+    def _never_rests(self) -> bool:
+        return self._seen_s >= DAY_S and self.since_s >= self._rested_s + _MEMORY_S
 
     def _change(self, time_s: int, flow_ml_per_h: int) -> None:
         if self._flow < 0:
             self._rested_s = time_s - _MEMORY_S
         else:
-            held_s = self._last_s - self.since_s
+            # One stop is no habit of holding a flow.
+            held_s = self._last_s - self.since_s if self._flow or not self._never_rests() else 0
             self._seen_s = min(DAY_S, self._seen_s + time_s - self.since_s)
             if held_s >= self._habit_s or time_s > self._habit_until_s:
                 self._habit_s = held_s

@@ -1,7 +1,6 @@
 """A flow file as hourly series, or as a trace at its own rate."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,19 +8,16 @@ import numpy as np
 from firmware_py.errors import InputError
 from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.metering.quality import SUSPECT
-from models_export.reading import words
 from models_export.reading.cleaning.flows import flat_lines
 from models_export.reading.cleaning.hourly import book_hours, hour_grid
 from models_export.reading.cleaning.readings import Readings, clean
 from models_export.reading.cleaning.spans import Marks
-from models_export.reading.columns.channels import Channel, Channels, read_channels
-from models_export.reading.columns.roles import is_flow
-from models_export.reading.files.formats import open_table
-from models_export.reading.files.table import Table
+from models_export.reading.columns.channels import Channels
 from models_export.reading.findings import Findings, counted, listed, quoted
 from models_export.reading.holiday_files import read_day_codes
 from models_export.reading.limits import MAX_BYTES
 from models_export.reading.options import ReadOptions
+from models_export.reading.selection import read_chosen
 from models_export.reading.times.zones import offset_s
 from models_export.reading.units import parse_unit
 from models_export.series import History, Integers, Series, Trace
@@ -52,7 +48,8 @@ def read_history(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -
 
 
 def examine(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Examination:
-    file, found = _read(path, options, max_bytes)
+    file = read_chosen(path, options, max_bytes)
+    found = clean(file, options)
     first = min(found, key=lambda readings: readings.first_s)
     last_s = max(readings.last_s for readings in found)
     keep_utc = first.spans.step_s >= HOUR_S or not options.tz
@@ -64,6 +61,8 @@ def examine(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Exa
     if holidays:
         file.findings.note("Holidays", f"{len(holidays)}, from day-of-week codes")
     series = [_hourly(readings, start_s, count, bad_hours_s) for readings in found]
+    if file.at_end and any(readings.kind != "register" for readings in found):
+        file.findings.note("Times", "each names the end of its interval")
     _doubt_the_clock(file, first, options)
     units = {one.unit for one in series}
     unit = units.pop() if len(units) == 1 else ""
@@ -72,7 +71,8 @@ def examine(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Exa
 
 
 def read_trace(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Trace:
-    file, found = _read(path, options, max_bytes)
+    file = read_chosen(path, options, max_bytes)
+    found = clean(file, options)
     water = [readings for readings in found if readings.ml_per_unit]
     if len(water or found) > 1:
         names = listed([readings.name for readings in water or found])
@@ -121,49 +121,6 @@ def _in_utc_hours(series: Series) -> Series:
 def _no_water(name: str, unit: str) -> str:
     fault = f"is in {quoted(unit)}, which is no known volume of water" if unit else "has no unit"
     return f"{quoted(name)} {fault}. Pass --unit, such as L, m3/h or, for pulses, '0.5 L'."
-
-
-def _read(path: Path, options: ReadOptions, max_bytes: int) -> tuple[Channels, list[Readings]]:
-    table = open_table(path, options, max_bytes)
-    file = read_channels(table, options, partial(_flow_columns, options.column))
-    del table  # Its text may be a gigabyte.
-    file = replace(file, channels=_chosen(file, options.column))
-    if file.at_end:
-        file.findings.note("Times", "each names the end of its interval")
-    return file, clean(file, options)
-
-
-def _flow_columns(wanted: str | None, table: Table, numeric: list[int]) -> list[int]:
-    named = [index for index, header in enumerate(table.headers) if header == wanted]
-    named = named or [i for i in numeric if wanted and _is_named(table.headers[i], wanted)]
-    if named and set(named) <= set(numeric):
-        return named
-    flows = [index for index in numeric if is_flow(table.headers[index])] or numeric
-    if others := [table.headers[index] for index in numeric if index not in flows]:
-        table.findings.note("Left out", f"{listed(others)} (--column reads any)")
-    return flows
-
-
-def _is_named(name: str, wanted: str) -> bool:
-    """Case does not matter, and the unit may be left off."""
-    return words.fold(wanted) in (words.fold(name), words.fold(name.split("(")[0].split("[")[0]))
-
-
-def _chosen(file: Channels, wanted: str | None) -> list[Channel]:
-    channels = file.channels
-    if not wanted:
-        flows = [
-            c for c in channels if not c.meter or c.unit.ml or is_flow(f"{c.meter} {c.unit.name}")
-        ]
-        if flows and (others := [c.name for c in channels if not any(c is flow for flow in flows)]):
-            file.findings.note("Left out", f"{listed(others)} (--column reads any)")
-        return flows or channels
-    exact = [c for c in channels if wanted in (c.name, c.meter, c.header)]
-    near = [c for c in channels if any(_is_named(n, wanted) for n in (c.name, c.meter, c.header))]
-    if not exact and not near:
-        names = listed([channel.name for channel in channels])
-        raise file.findings.error(f"there is no series {quoted(wanted)}, only {names}")
-    return exact or near
 
 
 def _unit_name(readings: Readings) -> str:

@@ -13,7 +13,7 @@ from firmware_py.local_time import HOUR_S
 from firmware_py.metering.quality import SUSPECT
 from models_export.conditions import HUMIDITY, RAIN, TEMPERATURE, WIND
 from models_export.reading.cleaning.hourly import book_hours, hour_grid
-from models_export.reading.cleaning.readings import NO_VALUE_CODES, interval_spans
+from models_export.reading.cleaning.readings import NO_VALUE_CODES, TOO_FEW, interval_spans
 from models_export.reading.columns.channels import Channel, Channels, read_channels
 from models_export.reading.files.formats import HDLOAD, OPEN_METEO, TEA, open_table
 from models_export.reading.files.table import Table
@@ -217,7 +217,7 @@ def _hourly(quantity: _Quantity, channel: Channel, unit: str, file: Channels) ->
     channel = replace(channel, time_ms=time_ms, values=np.where(is_impossible, np.nan, values))
     channel = channel.only(np.append(time_ms[1:] > time_ms[:-1], True))
     if len(channel.values) < 2:
-        raise file.findings.error("at least two readings, at different times, are needed")
+        raise file.findings.error(TOO_FEW)
     about = f"{channel.header} {channel.unit.name}"
     is_sum = quantity.key == RAIN and not re.search(r"(?i)/ ?h|rate|intens", about)
     if is_sum and file.format == OPEN_METEO:  # It gives the rain of the hour before.

@@ -19,6 +19,7 @@ from models_export.reading.units import Unit, parse_unit
 from models_export.series import Codes, Floats, Integers
 
 NO_VALUE_CODES = (-99, -99.9, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32768)
+TOO_FEW = "at least two readings, at different times, are needed"
 _ABSURD = 1e30  # A float register that was never written reads as 3.4e38.
 
 
@@ -43,20 +44,28 @@ class Readings:
 
 
 def clean(file: Channels, options: ReadOptions) -> list[Readings]:
-    channels = [without_duplicates(_with_unit(c, file, options), file) for c in file.channels]
-    channels = [_without_codes(channel, file) for channel in channels]
-    is_usable = [np.isfinite(c.values).any() and len(c.values) > 1 for c in channels]
-    if unusable := [c.name for c, usable in zip(channels, is_usable, strict=True) if not usable]:
-        file.findings.warn(f"left out for lack of readings: {listed(unusable)}")
-    channels = [channel for channel, usable in zip(channels, is_usable, strict=True) if usable]
-    if options.kind:
-        kinds = [(options.kind, "as told")] * len(channels)
-    else:
-        kinds = find_kinds(channels, file.findings)
+    channels = tidied(file, options)
+    told = [(options.kind, "as told")] * len(channels) if options.kind else None
+    kinds = told or find_kinds(channels, file.findings)
     found = [_clean(c, file, *kind) for c, kind in zip(channels, kinds, strict=True)]
     if not any(found):
-        raise file.findings.error("at least two readings, at different times, are needed")
+        raise file.findings.error(TOO_FEW)
     return [readings for readings in found if readings]
+
+
+def tidied(file: Channels, options: ReadOptions) -> list[Channel]:
+    """Those channels that have readings, with their units and without duplicates or codes."""
+    usable: list[Channel] = []
+    unusable: list[Channel] = []
+    for channel in file.channels:
+        tidy = without_duplicates(_without_codes(_with_unit(channel, file, options), file), file)
+        has_readings = len(tidy.values) > 1 and np.isfinite(tidy.values).any()
+        (usable if has_readings else unusable).append(tidy)
+    if not usable:
+        raise file.findings.error(TOO_FEW)
+    if unusable:
+        file.findings.warn(f"left out for lack of readings: {listed([c.name for c in unusable])}")
+    return usable
 
 
 def _with_unit(channel: Channel, file: Channels, options: ReadOptions) -> Channel:

@@ -45,8 +45,8 @@ def days_since_1970(
         best = min(readings, key=lambda name: np.sum(readings[name] == _INVALID))
         run = int(readings[best].argmin())
         line, text = locate(int(starts[run]))
-        why = f" with the {_NAMES[best]}{'' if order else ', as other rows have it'}. See --date-order."
-        raise findings.error(f"{quoted(text)} is no date{why * bool(is_open[run])}", line)
+        why = f" with the {_NAMES[best]}. Correct it, or see --date-order." if is_open[run] else ""
+        raise findings.error(f"{quoted(text)} is no date{why}", line)
     if len(valid) > 1:
         text = locate(int(starts[is_open.argmax()]))[1]
         valid = _likeliest(valid, text, has_times_of_day=len(dates) >= 3 * len(set(runs.tolist())))

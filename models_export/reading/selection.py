@@ -1,0 +1,52 @@
+"""Which of a file's series are read: the one that was asked for, or all that may be water."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from models_export.reading import words
+from models_export.reading.columns.channels import Channel, Channels, read_channels
+from models_export.reading.columns.roles import is_flow
+from models_export.reading.files.formats import open_table
+from models_export.reading.files.table import Table
+from models_export.reading.findings import listed, quoted
+from models_export.reading.options import ReadOptions
+
+
+def read_chosen(path: Path, options: ReadOptions, max_bytes: int) -> Channels:
+    table = open_table(path, options, max_bytes)
+    file = read_channels(table, options, partial(_flow_columns, options.column))
+    return replace(file, channels=_chosen(file, options.column))
+
+
+def _flow_columns(wanted: str | None, table: Table, numeric: list[int]) -> list[int]:
+    named = [index for index, header in enumerate(table.headers) if header == wanted]
+    named = named or [i for i in numeric if wanted and _is_named(table.headers[i], wanted)]
+    if named and set(named) <= set(numeric):
+        return named
+    flows = [index for index in numeric if is_flow(table.headers[index])] or numeric
+    if others := [table.headers[index] for index in numeric if index not in flows]:
+        table.findings.note("Left out", f"{listed(others)} (--column reads any)")
+    return flows
+
+
+def _is_named(name: str, wanted: str) -> bool:
+    """Case does not matter, and the unit may be left off."""
+    return words.fold(wanted) in (words.fold(name), words.fold(name.split("(")[0].split("[")[0]))
+
+
+def _chosen(file: Channels, wanted: str | None) -> list[Channel]:
+    channels = file.channels
+    if not wanted:
+        flows = [
+            c for c in channels if not c.meter or c.unit.ml or is_flow(f"{c.meter} {c.unit.name}")
+        ]
+        if flows and (others := [c.name for c in channels if not any(c is flow for flow in flows)]):
+            file.findings.note("Left out", f"{listed(others)} (--column reads any)")
+        return flows or channels
+    exact = [c for c in channels if wanted in (c.name, c.meter, c.header)]
+    near = [c for c in channels if any(_is_named(n, wanted) for n in (c.name, c.meter, c.header))]
+    if not exact and not near:
+        names = listed([channel.name for channel in channels])
+        raise file.findings.error(f"there is no series {quoted(wanted)}, only {names}")
+    return exact or near
