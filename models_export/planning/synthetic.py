@@ -25,8 +25,8 @@ class SyntheticDemand:
     """A series' fitted model, and the years that follow its history."""
 
     def __init__(self, history: Series, conditions: Conditions) -> None:
-        self.history, self._conditions, self._almanac = history, conditions, Almanac(conditions)
-        book = Daybook(on_wall_clock(history, conditions.zone), self._almanac)
+        self.history, self._conditions = history, conditions
+        book = Daybook(on_wall_clock(history, conditions.zone), Almanac(conditions))
         if not book.spans_a_year:
             raise TooLittleHistory(
                 f"{history.name}: synthetic demand needs a year of history, to find its seasons"
@@ -50,9 +50,12 @@ class SyntheticDemand:
             yield Series(year.name, start_s, year.at(hours), self.history.unit)
 
     def spans(self, spans: list[tuple[int, int]], seed: int) -> Iterator[Floats]:
+        """The wall-clock hours of any spans of days, as `generate` takes them."""
         # By its name, so that a series' demand does not depend on what else is in the file.
         rng = np.random.default_rng([seed, zlib.crc32(self.history.name.encode())])
-        return generate(self.model, self._almanac, spans, rng)
+        holidays = _recurring(self._conditions.holidays, date_of(spans[-1][1]).year)
+        almanac = Almanac(replace(self._conditions, holidays=holidays))
+        return generate(self.model, almanac, spans, rng)
 
 
 def generate(
@@ -98,6 +101,17 @@ class _Noise:
         noise = self._rng.normal(self._memory.constant, self._memory.sigma, count)
         values, self._state = lfilter([1], self._denominator, noise, zi=self._state)
         return np.asarray(values)
+
+
+def _recurring(holidays: frozenset[date], until_year: int) -> frozenset[date]:
+    """Where the list ends, the dates of its last twelve months come round each year."""
+    last = max(holidays, default=date.min)
+    yearly = [
+        day for day in holidays if (last - day).days < 365 and (day.month, day.day) != (2, 29)
+    ]
+    return holidays | {
+        day.replace(year=year) for day in yearly for year in range(day.year + 1, until_year + 1)
+    }
 
 
 def _around_days(xi: Floats) -> Floats:

@@ -147,7 +147,7 @@ def test_a_users_table_is_interpolated(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
-        ("a,3,21,0,warm", "'warm' in column 0 is not a number"),
+        ("a,3,21,0,warm", "line 2.*warm.* is not a number"),
         ("a,13,21,0,1", "month from 1 to 12"),
         ("a,3,21,0,1\na,3,21,0,2", "twice"),
     ],

@@ -1,3 +1,4 @@
+from datetime import date
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -48,6 +49,15 @@ def test_a_trend_is_taken_out_to_the_last_level():
     grown = Series("zone", 0, flat.values + np.linspace(0, 200, len(flat.values)))
     (year,) = SyntheticDemand(grown, UTC).years(1, seed=0)
     assert year.values.mean() == pytest.approx(800, abs=8)
+
+
+def test_holidays_recur_after_their_list_has_ended():
+    conditions = Conditions(UTC.zone, frozenset({date(1970, 5, 1)}))
+    weeks = np.where(np.arange(730) % 7 == 3, 50.0, 100)  # 1970 began on a Thursday.
+    weeks[120] = 50
+    *_, year = SyntheticDemand(Series("zone", 0, weeks.repeat(24)), conditions).years(3, seed=0)
+    wednesday_1_may = year.window(conditions.midnight_s(date(1974, 5, 1)), 48)
+    assert wednesday_1_may[[12, 36]] == pytest.approx([50, 100], abs=1)
 
 
 def test_a_held_out_year_is_met_as_closely_as_in_lams_table_2():
