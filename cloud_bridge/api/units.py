@@ -33,6 +33,10 @@ class Unit:
     def text(self, volume_ml: float) -> str:
         return f"{self.number(volume_ml)}\N{NO-BREAK SPACE}{self.symbol}"
 
+    def roughly(self, volume_ml: float) -> str:
+        """For an estimate, whose last digits would claim too much."""
+        return self.text(float(f"{volume_ml / self.ml:.3g}") * self.ml)
+
     def for_input(self, volume_ml: int | None) -> str:
         return "" if volume_ml is None else f"{volume_ml / self.ml:.2f}".rstrip("0").rstrip(".")
 

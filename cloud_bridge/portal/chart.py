@@ -45,7 +45,7 @@ class Chart:
             for c in columns
         )
         top = max(highest_ml / unit.ml, 4)
-        step = _round_step(top / 5)
+        step = _round_step(top / 6)
         steps = range(math.ceil(top / step) + 1)
         self._top_ml = steps[-1] * step * unit.ml
         self.ticks = [(self.y(i * step * unit.ml), _brief(i * step)) for i in steps]
@@ -95,7 +95,7 @@ def shares_of(parts_ml: Sequence[Sequence[int]]) -> list[Share]:
 
 def _round_step(at_least: float) -> float:
     power = 10.0 ** math.floor(math.log10(at_least))
-    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= at_least)
+    return next(power * factor for factor in (1, 2, 2.5, 5, 10) if power * factor >= at_least)
 
 
 def _brief(amount: float) -> str:

@@ -5,7 +5,9 @@ from typing import Annotated, Any
 from zoneinfo import ZoneInfo
 
 from fastapi import Depends, Response
+from sqlalchemy import select
 
+from cloud_bridge.accounts.tables import Ownership
 from cloud_bridge.api import access
 from cloud_bridge.api.local_days import day_of
 from cloud_bridge.api.requests import Key
@@ -48,4 +50,8 @@ def today_at(visit: Visit, point: Point) -> date:
 
 def point_page(visit: Visit, point: Point, template: str, /, **context: Any) -> Response:
     context.update(point=point, here=f"/{point.kind}s/{point.id}", today=today_at(visit, point))
+    another = select(Ownership).where(
+        Ownership.user_id == visit.user.id, Ownership.meter_id != point.id
+    )
+    context.update(has_several_meters=visit.session.scalar(select(another.exists())))
     return visit.page(template, tz=tz_of(point), **context)

@@ -37,7 +37,8 @@ _templates.filters.update(
     ago=pass_context(
         lambda page, time_s: f"{wording.duration(max(0, page['now_s'] - time_s))} ago"
     ),
-    percent=lambda share, digits=0: "–" if share is None else f"{share:.{digits}%}",
+    percent=wording.percent,
+    roughly=pass_context(lambda page, ml: page["unit"].roughly(ml)),
     thousands=lambda number: "–" if number is None else f"{number:,}",
     upper_first=lambda text: text[:1].upper() + text[1:],
     named=lambda terms: [(term, wording.words(term)) for term in terms],

@@ -60,3 +60,9 @@ def duration(seconds: float) -> str:
 
 def count(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def percent(share: float | None, digits: int = 0) -> str:
+    if share is None:
+        return "–"
+    return "<1%" if not digits and 0 < share <= 0.005 else f"{share:.{digits}%}"
