@@ -12,7 +12,7 @@ from firmware_py.errors import InputError
 from models_export.conditions import HUMIDITY, RAIN, TEMPERATURE, WIND
 
 WEATHER_WORDS = {"temperature": TEMPERATURE, "humidity": HUMIDITY, "wind": WIND, "rain": RAIN}
-_LONGEST_LAG_H = 168
+_LONGEST_LAG_H = 336
 
 
 def _option(text: str, metavar: str | None = None, **limits: Any) -> Any:

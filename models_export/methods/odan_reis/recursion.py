@@ -43,10 +43,10 @@ class RecursiveNet(PublishedMethod[ScaledNet]):
         measured = without_outliers(history)
         recent = filled(measured, min(len(history.values) // WEEK_H, _TRAINING_WEEKS))
         tracks, base = self._tracks(recent, 0)
-        hours = np.arange(recent.first + WEEK_H, recent.end)
-        lagged = tracks[:, np.maximum(self._sources(hours) - recent.first, 0)]
-        rows = np.hstack([*lagged, self._weather(hours)])
-        targets = measured.at(hours) - base[WEEK_H:]
+        hours = np.arange(recent.first, recent.end)
+        hours = hours[self._sources(hours).min(axis=1) >= recent.first]
+        rows = np.hstack([*tracks[:, self._sources(hours) - recent.first], self._weather(hours)])
+        targets = measured.at(hours) - base[hours - recent.first]
         usable = np.isfinite(rows.sum(axis=1) + targets)
         if usable.sum() < _FEWEST_ROWS:
             raise self.lack(history, f"{_FEWEST_ROWS} hours that have all of its inputs")

@@ -12,7 +12,7 @@ from models_export.series import Floats, Integers
 
 _SEASONS = np.array([321, 621, 921, 1221])
 _STEP_C, _STEP_H = 3, 3
-_FEWEST_SAMPLES = 100
+_FEWEST_SAMPLES = 30
 _KEYS = ["season_month", "season_day", "temperature_c"]
 
 

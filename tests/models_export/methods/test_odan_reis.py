@@ -96,9 +96,9 @@ def test_weather_can_be_an_input_and_is_then_needed(town):
         make_method("dan2", town.conditions(), options=options).forecast(past, 24)
 
 
-@pytest.mark.parametrize("inputs", ["0", "169", "temperature", "1,sun", ""])
+@pytest.mark.parametrize("inputs", ["0", "337", "temperature", "1,sun", ""])
 def test_wrong_inputs_are_refused(town, inputs):
-    with pytest.raises(InputError, match="lags from 1 to 168"):
+    with pytest.raises(InputError, match="lags from 1 to 336"):
         make_method("mlp", town.conditions(), options=MethodOptions(inputs=inputs))
 
 
