@@ -13,14 +13,14 @@ _MEMORY_S = 8 * DAY_S
 class FlatLine:
     """A flow is flat when it has not changed for hours, at a meter that has no such habit.
 
-    A pump that holds its flow every night is not flat, and neither is no flow at a meter that
-    often has none. A home that stands empty cannot be told from one whose meter is stuck.
+    A pump that holds its flow every night is not flat. Nothing is at a meter that often rests: an
+    empty home cannot be told from a stuck meter, and its steady flow is a leak or a burst.
     """
 
     def __init__(self) -> None:
         self.since_s = 0  # When the present flow began.
         self._flow = self._flow_before = -1
-        self._last_s = self._seen_s = self._rested_s = 0
+        self._last_s = self._seen_s = self._rested_s = self._rested_before_s = 0
         self._habit_s = self._habit_until_s = 0  # The longest recent time without a change.
 
     def add(self, time_s: int, flow_ml_per_h: int) -> bool:
@@ -36,25 +36,25 @@ class FlatLine:
             return False
         if self._flow:
             is_unusual = held_s > 3 * self._habit_s and self._seen_s >= DAY_S // 2
-            return is_unusual and self._flow >= _MIN_FLOW_ML_PER_H
-        return self._never_rests() and self._flow_before >= _MIN_FLOW_ML_PER_H
-
-    def _never_rests(self) -> bool:
-        return self._seen_s >= DAY_S and self.since_s >= self._rested_s + _MEMORY_S
+            # One stop is no habit of resting.
+            is_busy = self.since_s >= self._rested_before_s + _MEMORY_S
+            return is_unusual and is_busy and self._flow >= _MIN_FLOW_ML_PER_H
+        never_rests = self._seen_s >= DAY_S and self.since_s >= self._rested_s + _MEMORY_S
+        return never_rests and self._flow_before >= _MIN_FLOW_ML_PER_H
 
     def _change(self, time_s: int, flow_ml_per_h: int) -> None:
         if self._flow < 0:
-            self._rested_s = time_s - _MEMORY_S
+            self._rested_s = self._rested_before_s = time_s - _MEMORY_S
         else:
-            # One stop is no habit of holding a flow.
-            held_s = self._last_s - self.since_s if self._flow or not self._never_rests() else 0
             self._seen_s = min(DAY_S, self._seen_s + time_s - self.since_s)
+        if self._flow == 0:
+            self._rested_before_s, self._rested_s = self._rested_s, self._last_s
+        elif self._flow > 0:
+            held_s = self._last_s - self.since_s
             if held_s >= self._habit_s or time_s > self._habit_until_s:
                 self._habit_s = held_s
             if 2 * held_s >= self._habit_s:
                 self._habit_until_s = time_s + _MEMORY_S
-            if not self._flow:
-                self._rested_s = self._last_s
         self.since_s, self._flow_before, self._flow = time_s, self._flow, flow_ml_per_h
 
     def state(self) -> list[Any]:
@@ -72,6 +72,7 @@ _STATE = (
     "_last_s",
     "_seen_s",
     "_rested_s",
+    "_rested_before_s",
     "_habit_s",
     "_habit_until_s",
 )

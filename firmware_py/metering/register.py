@@ -62,7 +62,7 @@ class Register:
             return None
         elapsed_s = time_s - self.time_s + self._replayed_s
         step_ml = self._signed(total_ml - self.total_ml)
-        if self._shift_ml and self._is_back(time_s, step_ml):
+        if self._shift_ml and self._is_back(time_s, step_ml, elapsed_s):
             step_ml, self._shift_ml = self._signed(step_ml - self._shift_ml), 0
             self.quality, self.fault = SUSPECT, OLD_LEVEL
         elif step_ml and not self._is_water(step_ml, elapsed_s, total_ml):
@@ -84,6 +84,8 @@ class Register:
             if -step_ml > total_ml + self._resolution_ml:
                 return False  # Most of the total is gone: a reset.
             return -step_ml <= min(self._limit_ml(elapsed_s), max(_LARGE_FALL_ML, surprise_ml))
+        if self._strays and step_ml > max(_LARGE_FALL_ML, abs(total_ml - self._stray_ml)):
+            return False  # A jump does not become water by waiting until it could have run.
         # A dial that stuck shows at once all that ran meanwhile.
         still_s = min(self._still_s, 2 * DAY_S)
         arrears_ml = 3 * self._used_ml * still_s // max(self._used_s - still_s, HOUR_S)
@@ -91,9 +93,9 @@ class Register:
             return False
         return not self._used_s or step_ml <= max(LARGE_RISE_ML, surprise_ml + arrears_ml)
 
-    def _is_back(self, time_s: int, step_ml: int) -> bool:
+    def _is_back(self, time_s: int, step_ml: int, elapsed_s: int) -> bool:
         away_s = time_s - self._shift_s
-        if away_s > DAY_S:
+        if away_s > 7 * max(DAY_S, elapsed_s):
             self._shift_ml = 0
             return False
         missed_ml = self._signed(step_ml - self._shift_ml)

@@ -9,8 +9,9 @@ from models_export.reading.columns.channels import Channel, Channels, read_chann
 from models_export.reading.columns.roles import is_flow
 from models_export.reading.files.formats import open_table
 from models_export.reading.files.table import Table
-from models_export.reading.findings import listed, quoted
+from models_export.reading.findings import Findings, listed, quoted
 from models_export.reading.options import ReadOptions
+from models_export.reading.units import unit_in
 
 
 def read_chosen(path: Path, options: ReadOptions, max_bytes: int) -> Channels:
@@ -25,9 +26,17 @@ def _flow_columns(wanted: str | None, table: Table, numeric: list[int]) -> list[
     if named and set(named) <= set(numeric):
         return named
     flows = [index for index in numeric if is_flow(table.headers[index])] or numeric
-    if others := [table.headers[index] for index in numeric if index not in flows]:
-        table.findings.note("Left out", f"{listed(others)} (--column reads any)")
+    others = [table.headers[index] for index in numeric if index not in flows]
+    _leave_out(others, all(unit_in(table.headers[index]).ml for index in flows), table.findings)
     return flows
+
+
+def _leave_out(names: list[str], is_sure: bool, findings: Findings) -> None:
+    """A meter may be called "Pressure zone 2"."""
+    if names:
+        findings.note("Left out", listed(names))
+    if names and not is_sure:
+        findings.warn(f"left out as no flow: {listed(names)}. --column reads any series.")
 
 
 def _is_named(name: str, wanted: str) -> bool:
@@ -35,14 +44,16 @@ def _is_named(name: str, wanted: str) -> bool:
     return words.fold(wanted) in (words.fold(name), words.fold(name.split("(")[0].split("[")[0]))
 
 
+def _may_be_water(channel: Channel) -> bool:
+    return not channel.meter or is_flow(f"{channel.meter} ({channel.unit.name})")
+
+
 def _chosen(file: Channels, wanted: str | None) -> list[Channel]:
     channels = file.channels
     if not wanted:
-        flows = [
-            c for c in channels if not c.meter or c.unit.ml or is_flow(f"{c.meter} {c.unit.name}")
-        ]
-        if flows and (others := [c.name for c in channels if not any(c is flow for flow in flows)]):
-            file.findings.note("Left out", f"{listed(others)} (--column reads any)")
+        flows = [channel for channel in channels if _may_be_water(channel)]
+        others = [channel.name for channel in channels if flows and not _may_be_water(channel)]
+        _leave_out(others, all(channel.unit.ml for channel in flows), file.findings)
         return flows or channels
     exact = [c for c in channels if wanted in (c.name, c.meter, c.header)]
     near = [c for c in channels if any(_is_named(n, wanted) for n in (c.name, c.meter, c.header))]

@@ -82,7 +82,8 @@ class Unit:
 def parse_unit(text: str) -> Unit:
     """The unit that all of the text names. One that is not water keeps its name."""
     text = text.strip().strip("[]")
-    return _water(_SCALED.fullmatch(_spelled(text))) or Unit(text)
+    scale_first = re.sub(r"(.+?) ?[x×*] ?([\d.,]+)$", r"\2 \1", _spelled(text))
+    return _water(_SCALED.fullmatch(scale_first)) or Unit(text)
 
 
 def is_unit(text: str) -> bool:

@@ -15,7 +15,8 @@ from models_export.conditions import HUMIDITY, RAIN, TEMPERATURE, WIND
 from models_export.reading.cleaning.hourly import book_hours, hour_grid
 from models_export.reading.cleaning.readings import NO_VALUE_CODES, TOO_FEW, interval_spans
 from models_export.reading.columns.channels import Channel, Channels, read_channels
-from models_export.reading.files.formats import HDLOAD, OPEN_METEO, TEA, open_table
+from models_export.reading.files.formats import HDLOAD, TEA, open_table
+from models_export.reading.files.json_records import OPEN_METEO
 from models_export.reading.files.table import Table
 from models_export.reading.findings import counted, listed, quoted
 from models_export.reading.limits import MAX_BYTES

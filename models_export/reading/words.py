@@ -22,7 +22,7 @@ class Words:
 
     def __init__(self, words: str) -> None:
         choices = plain(words).replace("*", r"\w*").replace("_", " ?").split("|")
-        self._pattern = re.compile(rf"\b(?:{'|'.join(map(str.strip, choices))})\b")
+        self._pattern = re.compile(rf"(?<!\w)(?:{'|'.join(choices)})(?!\w)")
 
     def __contains__(self, text: str) -> bool:
         return self._pattern.search(fold(text[:200])) is not None
@@ -36,6 +36,8 @@ TIME = Words(
     "*time|time*|*date|date_time|*datum|*zeit|zeit*|fecha*|hora*|data|ora|heure|horodat*|tijd*|tid|"
     "dato|aika|czas|tarih|ts|t|ds|dt|epoch|unix*|utc|period*|last_changed|дата|время|*日期|*时间|日時"
 )
+# These name times in some files, and values in others.
+MAYBE_TIME = Words("data|t|ds|dt|period*")
 START = Words("start*|begin*|from|von|debut|inicio|inizio|desde|van|начало")
 END = Words("end|end_time|end_date|ending|ende|stop|until|to|bis|fin|fine|hasta|tot|he|конец")
 CLERICAL_TIME = Words("run_time|export*|created|updated|received|inserted|issued|origin|install*")
@@ -51,14 +53,16 @@ _THING = (
     "house|household|customer|account|user|location|serial|unique|variable|parameter|metric|field|"
     "measurement|zähler|messstelle|gerät|contador|medidor|contatore|compteur|licznik|счетчик"
 )
-METER = Words(f"({_THING})(_(id|no|nr|number|nummer|name|key|code|serial))*|id|name|code|tags")
+METER = Words(
+    f"({_THING})(_(id|no|nr|number|nummer|name|key|code|serial)){{0,2}}|id|name|code|tags"
+)
 UNIT = Words("units?|uom|unit_of_measure(ment)?|einheit|unidad|unite|unita|eenheid|jednostka")
 QUALITY = Words("quality|qual|status|flag|read(ing)?_type|qualität|calidad|qualite")
 ROW_NUMBER = Words("|record|row|no|nr|n|id|idx|index|seq|line|table|result|unnamed_0|lfd_nr|lp")
 NOT_FLOW = Words(
     "temp|temperat*|humid*|rain|rainfall|precip*|wind_speed|pressure|druck|presion|pression*|psi|"
     "batt*|volt*|rssi|snr|signal|cost*|price|charge|kosten|preis|eur|usd|gbp|lat|lon|latitude|"
-    "longitude|quality|status|flag|alarm*|error*|notes?|comments?|remarks?|weekday|holiday|duration"
+    "offset|dst|longitude|quality|status|flag|alarm*|error*|notes?|comments?|remarks?|weekday|holiday|duration"
 )
 
 REGISTER = Words(

@@ -33,7 +33,7 @@ class Dial:
         self._falls = np.flatnonzero(is_low & (steps_ml < 0) & (following_ml < self._total_ml[:-1]))
         self.modulus_ml = self._modulus_ml(ml_per_unit) if len(self._falls) else 0
 
-    def _could_run_ml(self, elapsed_s: Integers) -> Floats:
+    def could_run_ml(self, elapsed_s: Integers) -> Floats:
         return 3 * self._high_flow * elapsed_s + self.resolution_ml
 
     def _modulus_ml(self, scale: float) -> int:
@@ -46,9 +46,9 @@ class Dial:
         for modulus_ml in sorted(moduli):
             steps_ml = modulus_ml - before_ml + after_ml
             fits = (before_ml < modulus_ml) & (2 * steps_ml < modulus_ml)
-            fits &= steps_ml <= self._could_run_ml(self._steps_s[self._falls])
+            fits &= steps_ml <= self.could_run_ml(self._steps_s[self._falls])
             if fits.sum() >= max(1, 0.9 * len(fits) - 1):
-                return round(modulus_ml)
+                return int(round(modulus_ml, 0))
         return 0
 
     def restarts(self) -> Flags:
@@ -56,7 +56,7 @@ class Dial:
         rows = np.zeros(len(self._all_ml), bool)
         if self.modulus_ml or len(self._falls) < 3:
             return rows
-        fresh = self._total_ml[self._falls + 1] <= self._could_run_ml(self._steps_s[self._falls])
+        fresh = self._total_ml[self._falls + 1] <= self.could_run_ml(self._steps_s[self._falls])
         if fresh.mean() > 0.8:
             # After a quiet day the fall is small, and after a zero the total may not fall at all.
             rows[1:] = self._all_ml[1:] < self._all_ml[:-1] - self.resolution_ml
@@ -70,11 +70,12 @@ class Dial:
         if not len(rows):
             return fault
         if first := int(rows[0]):
-            could_run_ml = self._could_run_ml(np.diff(self._all_s[first - 1 : first + 1]))[0]
+            could_run_ml = self.could_run_ml(np.diff(self._all_s[first - 1 : first + 1]))[0]
             if total_ml[first] > could_run_ml or (total_ml[first:] == 0).any():
                 fault[:first] = core.FALSE_ZERO
         known_ml, time_s = total_ml[rows], self._all_s[rows]
-        large_ml = max(_LARGE_FALL_ML, 2 * self.resolution_ml)
+        high_step_ml = high_flow(np.diff(known_ml).astype(float))
+        large_ml = max(min(_LARGE_FALL_ML, 3 * high_step_ml), 2 * self.resolution_ml)
         for fall in np.flatnonzero(np.diff(known_ml) < -large_ml).tolist():
             fault[rows[_false_highs(time_s, known_ml, fall + 1)]] = core.STRAY
         return fault

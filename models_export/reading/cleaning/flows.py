@@ -11,7 +11,7 @@ from models_export.series import Flags, Floats, Integers
 
 # What a home's service pipe can carry, and what a node assumes unless it is told otherwise.
 HOME_MAX_ML_PER_S = 5000
-_FLAT = "flat line"
+_FEW = 20  # Readings that say little about what is usual.
 
 
 def high_flow(flows: Floats) -> float:
@@ -25,7 +25,7 @@ def mark_flows(spans: Spans, ml_per_unit: float) -> None:
     flows = spans.per_hour
     high = high_flow(flows)
     rests = np.count_nonzero(flows) < 0.9 * len(flows)
-    limit = SURPRISE * high
+    limit = SURPRISE * high * (SURPRISE if np.count_nonzero(flows) < _FEW else 1)
     if ml_per_unit and (rests or high * ml_per_unit < 1e6):
         limit = max(limit, HOME_MAX_ML_PER_S * HOUR_S / ml_per_unit)
     elif rests:
@@ -38,7 +38,7 @@ def mark_flows(spans: Spans, ml_per_unit: float) -> None:
     spans.mark("spike", is_spike, SUSPECT)
     spans.mark("negative", flows < -high / 20, SUSPECT)  # Less is a sensor's noise about zero.
     if 300 <= spans.step_s < HOUR_S:
-        spans.mark(_FLAT, flat_lines(spans.start_s, flows, ml_per_unit), SUSPECT)
+        spans.mark("flat line", flat_lines(spans.start_s, flows, ml_per_unit), SUSPECT)
 
 
 def flat_lines(time_s: Integers, flows: Floats, ml_per_unit: float) -> Flags:

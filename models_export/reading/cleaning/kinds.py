@@ -22,7 +22,7 @@ def find_kinds(channels: list[Channel], findings: Findings) -> list[tuple[Kind, 
     kinds = []
     for channel, climb in zip(channels, climbs, strict=True):
         ayes, noes = (votes[channel.header, channel.unit, vote] for vote in (True, False))
-        if climb is None and ayes + noes:
+        if climb is None and ayes + noes and not (np.diff(channel.values) < 0).any():
             climb = ayes > noes
         kinds.append(_kind(channel, climb, findings))
     return kinds
@@ -70,18 +70,26 @@ def _climbs(channel: Channel) -> bool | None:
     known = channel.values[channel.values > 0]
     if len(rises) < 2:
         return False if len(falls) > 2 else None
-    # Use is small beside the total, and what a glitch or reverse flow takes is soon made up.
-    is_high = np.median(known) > 20 * np.median(rises)
-    if _is_called(channel, words.REGISTER):
-        is_steady = len(falls) <= len(rises) / 3
-    else:
-        is_steady = len(falls) <= len(rises) / (5 if is_high else 50) and (
-            is_high or len(rises) > 4
-        )
-    if is_steady:
-        # A smooth daily pattern has long rises too, but it keeps coming down by as much.
-        return len(falls) < 3 or _gains(known) or bool(np.median(falls) > 3 * np.median(rises))
-    return len(known) > 50 and bool(is_high) and _gains(known)
+    is_high = bool(np.median(known) > 20 * np.median(rises))  # Use is small beside the total.
+    is_called = _is_called(channel, words.REGISTER)
+    share = 1 / 3 if is_called else 1 / 5 if is_high else 1 / 50
+    if len(falls) > share * len(rises):
+        # A dial may tremble, but over time it gains far more than it trembles.
+        return is_high and len(known) > 50 and _gains(known) and _trembles(rises, falls)
+    if not len(falls):
+        return is_called or is_high or len(rises) > 4
+    if _gains(known):
+        return True
+    # A day's demand may mostly rise too, but it comes back to the same values, and not to zero.
+    is_fall = known[1:] < known[:-1]
+    left = float(np.median(known[1:][is_fall] / known[:-1][is_fall]))
+    if len(np.unique(known)) < 0.7 * len(rises):
+        return is_called and left < 0.15
+    return len(falls) < 3 or left < 0.5
+
+
+def _trembles(rises: Floats, falls: Floats) -> bool:
+    return bool(np.median(falls) * len(falls) < rises.clip(max=np.quantile(rises, 0.98)).sum() / 3)
 
 
 def _gains(values: Floats) -> bool:

@@ -36,7 +36,7 @@ def register_spans(time_s: Integers, totals: Floats, said: Codes, ml_per_unit: f
     rows = np.flatnonzero(fault == 0) if fault.any() else slice(None)
     register = BulkRegister(dial.max_flow_ml_per_s, dial.modulus_ml, dial.resolution_ml)
     verdicts = register.follow(time_s[rows], total_ml[rows])
-    is_trusted = _with_hindsight(verdicts, total_ml[rows])
+    is_trusted = _with_hindsight(verdicts, time_s[rows], total_ml[rows], dial)
     fault[rows] = verdicts.fault
     trusted = np.arange(len(time_s))[rows][is_trusted]
     quality = np.maximum(verdicts.quality[is_trusted], said[trusted])[1:]
@@ -60,10 +60,10 @@ def _scale_to_a_home(time_s: Integers, totals: Floats) -> float:
     return float(10.0 ** round(6 - math.log10(daily))) if daily > 0 else 1000.0
 
 
-def _with_hindsight(verdicts: Verdicts, total_ml: Integers) -> Flags:
+def _with_hindsight(verdicts: Verdicts, time_s: Integers, total_ml: Integers, dial: Dial) -> Flags:
     """The readings to trust, among them those that the core held back and later believed."""
     used_ml, fault = verdicts.used_ml, verdicts.fault
-    is_trusted = (fault != core.STRAY) & (fault != core.FALSE_ZERO)
+    is_trusted: Flags = (fault != core.STRAY) & (fault != core.FALSE_ZERO)
     if not (fault == core.STRAY).any():
         return is_trusted
     trusted = np.flatnonzero(is_trusted)
@@ -74,6 +74,10 @@ def _with_hindsight(verdicts: Verdicts, total_ml: Integers) -> Flags:
         held = before + np.flatnonzero(fault[before:row] == core.STRAY)
         if fault[row] == core.NEW_LEVEL and row not in passing:
             chain = np.append(held[1 - core.READINGS_TO_BELIEVE :], row)
+            first = int(chain[0])
+            could_run_ml = dial.could_run_ml(np.diff(time_s[first - 1 : first + 1]))[0]
+            if not total_ml[first - 1] and total_ml[first] <= could_run_ml:
+                chain = np.append(first - 1, chain)  # That zero was the new meter's first reading.
             fault[chain] = 0
             fault[chain[0]], verdicts.quality[chain] = core.NEW_LEVEL, SUSPECT
         else:

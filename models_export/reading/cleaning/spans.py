@@ -108,4 +108,4 @@ def _local_steps_s(steps_s: Integers, rows: Integers, usual_s: int) -> Integers:
             (around >= 0) & (around < len(steps_s)), steps_s.take(around, mode="clip"), usual_s
         )
         sides.append(np.sort(steps, axis=1)[:, _NEIGHBOURS // 4])
-    return np.maximum(*sides)
+    return np.asarray(np.maximum(*sides))

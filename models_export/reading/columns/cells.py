@@ -84,12 +84,12 @@ def _check_rows(
     table: Table, chunk: pd.DataFrame, times: list[TimeColumns], found: list[Stamps]
 ) -> None:
     def first_line(rows: Flags) -> int:
-        return int(chunk.index[rows.argmax()])
+        return int(chunk.index[int(rows.argmax())])
 
     for time, stamps in zip(times, found, strict=True):
         if (misfits := (stamps.date == UNREADABLE) | (stamps.date == NO_DATE)).any():
             line = first_line(misfits)
-            text = " ".join(chunk.at[line, i].decode(errors="replace") for i in time.indexes)
+            text = " ".join(table.cell(line, i) for i in time.indexes)
             raise table.findings.error(f"{quoted(text)} is not a date and time", line)
     for spare in range(len(table.headers), len(table.headers) + SPARE_COLUMNS):
         if (is_filled := chunk[spare].to_numpy().view(np.uint8) > ord(" ")).any():
@@ -106,7 +106,7 @@ def _joined(pieces: list[Stamps]) -> Stamps:
 
 def _texts(pieces: list[pd.Series]) -> Texts:
     """In the order of their first rows, and the same however they are spaced or accented."""
-    same_type = [piece.cat.rename_categories(piece.cat.categories.astype(str)) for piece in pieces]
+    same_type = [piece.cat.rename_categories(str) for piece in pieces]
     column = union_categoricals(same_type)
     tidy = column.categories.str.normalize("NFC").str.replace(r"\s+", " ", regex=True).str.strip()
     merged, names = pd.factorize(tidy.append(pd.Index([""])))

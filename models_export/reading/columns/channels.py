@@ -13,7 +13,7 @@ from firmware_py.metering.quality import ESTIMATED, MANUAL, MEASURED, SUSPECT
 from models_export.reading import words
 from models_export.reading.columns.cells import Cells, Texts, read_cells
 from models_export.reading.columns.meters import find_meters
-from models_export.reading.columns.roles import Roles, find_roles
+from models_export.reading.columns.roles import Roles, beside, find_roles
 from models_export.reading.files.table import Table
 from models_export.reading.findings import Findings, listed, quoted
 from models_export.reading.limits import MAX_SERIES_HOURS
@@ -129,10 +129,11 @@ def _check_size(table: Table, time_ms: Integers, meters: Texts | None, roles: Ro
 def _channels(
     table: Table, roles: Roles, cells: Cells, meters: Texts | None, time_ms: Integers, skip: Flags
 ) -> Iterator[Channel]:
-    quality = _stated_quality(roles, cells)
+    qualities = {index: _stated_quality(roles, cells, index) for index in roles.values}
     for meter, rows in _rows_by_meter(meters, time_ms, skip):
-        times, said = time_ms[rows], None if quality is None else quality[rows]
-        for index in roles.values:
+        times = time_ms[rows]
+        for index, quality in qualities.items():
+            said = None if quality is None else quality[rows]
             header = table.headers[index] or f"column {index + 1}"
             is_alone = meters is None or (len(meters.names) == 1 and len(roles.values) > 1)
             both = f"{meter} {header}" if len(roles.values) > 1 else meter
@@ -153,10 +154,10 @@ def _rows_by_meter(meters: Texts | None, time_ms: Integers, skip: Flags) -> list
     return [(name, group) for name, group in zip(names, groups, strict=True) if len(group)]
 
 
-def _stated_quality(roles: Roles, cells: Cells) -> Codes | None:
+def _stated_quality(roles: Roles, cells: Cells, index: int) -> Codes | None:
     quality = np.zeros(len(cells.lines), np.uint8)
-    if roles.quality is not None:
-        column = cells.texts[roles.quality]
+    if (flags := beside(index, roles.qualities)) is not None:
+        column = cells.texts[flags]
         codes = [next((q for w, q in _QUALITIES if w.are(n)), MEASURED) for n in column.names]
         quality = np.array(codes, np.uint8)[column.codes]
     if roles.day_code is not None:
@@ -167,8 +168,8 @@ def _stated_quality(roles: Roles, cells: Cells) -> Codes | None:
 def _unit(table: Table, roles: Roles, cells: Cells, index: int, rows: Rows, meter: str) -> Unit:
     """From the cells, the header, a column of units, the meter's name or the titles."""
     in_column = []
-    if roles.unit is not None:
-        column = cells.texts[roles.unit]
+    if (units_at := beside(index, roles.units)) is not None:
+        column = cells.texts[units_at]
         named = (column.names[code] for code in np.unique(column.codes[rows]))
         in_column = list(dict.fromkeys(parse_unit(name) for name in named if name))
         if len(in_column) > 1:

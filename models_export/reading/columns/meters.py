@@ -19,7 +19,8 @@ def find_meters(table: Table, roles: Roles, cells: Cells) -> Texts | None:
 
     A numeric column that turns out to be such a one is taken out of `roles.values`.
     """
-    time_ms, meters, used = cells.times[0].wall_ms, None, []
+    time_ms, meters = cells.times[0].wall_ms, None
+    used: list[int] = []
     for index in roles.meters:
         joined = _joined(meters, cells.texts[index])
         # An id that differs in every row, or that only repeats a name, tells nothing.
@@ -29,7 +30,7 @@ def find_meters(table: Table, roles: Roles, cells: Cells) -> Texts | None:
             meters = cells.texts[index] if is_first_telling else joined
             used = [index] if is_first_telling else [*used, index]
     candidates = {index: cells.texts[index] for index in roles.labels}
-    if len(roles.values) > 1 and _disorder(time_ms, meters)[1] > _DISORDER:
+    if len(roles.values) > 1 and meters is None:
         candidates |= {i: t for i in roles.values[:3] if (t := _as_serials(cells.numbers[i]))}
     for index, texts in candidates.items():
         joined = _joined(meters if meters and len(meters.names) > 1 else None, texts)
@@ -58,7 +59,8 @@ def _joined(first: Texts | None, second: Texts) -> Texts:
 
 
 def _as_serials(values: Floats) -> Texts | None:
-    if not np.array_equal(values, np.rint(values)):
+    head = values[:1000]
+    if not np.array_equal(head, np.rint(head)) or np.isnan(values).any():
         return None
     codes, serials = pd.factorize(values)
     return Texts(codes, [f"{serial:.0f}" for serial in serials])
@@ -67,11 +69,14 @@ def _as_serials(values: Floats) -> Texts | None:
 def _sorts_out(time_ms: Integers, values: Floats, before: Texts | None, after: Texts) -> bool:
     if not (len(before.names) if before else 1) < len(after.names) <= len(time_ms) // 2:
         return False
+    if {name.upper() for name in after.names} <= {"AM", "PM"}:
+        return False
     pairs = zip(_disorder(time_ms, before), _disorder(time_ms, after), strict=True)
     if any(was > _DISORDER and now < was / 10 for was, now in pairs):
         return True
     # Meters that report in turn keep the times in order, but make the values leap about.
-    return _roughness(values, after) < _roughness(values, before) / 5
+    in_turn = np.mean(after.codes[1:] != after.codes[:-1]) > 0.5
+    return bool(in_turn) and _roughness(values, after) < _roughness(values, before) / 5
 
 
 def _disorder(time_ms: Integers, meters: Texts | None) -> tuple[float, float]:
@@ -88,6 +93,4 @@ def _roughness(values: Floats, meters: Texts | None) -> float:
     known = np.isfinite(values)
     rows = pd.Series(values[known])
     steps = rows.groupby(meters.codes[known]).diff() if meters else rows.diff()
-    return (
-        float(steps.abs().mean()) if 4 * np.count_nonzero(rows.diff()) > 3 * len(rows) else np.nan
-    )
+    return float(steps.abs().mean())

@@ -16,6 +16,7 @@ from models_export.series import Floats
 
 # With a mark that no number has, pandas converts whole numbers and leaves the rest as text.
 _NO_MARK = "\x7f"
+_AMERICAN = re.compile(r"\d ?[AP]M\b|gal\b|ft³|CCF")
 _MARKS = {"point": ".", "comma": ",", None: None}
 
 
@@ -82,15 +83,16 @@ class NumberColumns:
             if self._options.unit
             else unit_in(table.headers[index])
         )
-        if not proven and table.delimiter != ",":
-            if mark == "," and dotted_dates:
-                return mark  # Where dates have dots, decimals have commas.
-            if mark == "." and not dotted_dates and (unit.per_s or unit.ml in (0, 1e6)):
-                doubt = (
-                    f"{quoted(cell)} is read with a decimal point. If not, pass --decimal comma."
-                )
-                self._findings.warn(doubt)
-                return mark
+        if not proven and mark == "," and dotted_dates:
+            return ","  # Where dates have dots, decimals have commas.
+        if not proven and mark == "," and _AMERICAN.search(f"{first_row} {unit.name}"):
+            return "."
+        # Rates and cubic metres have decimals, where litres and gallons are mostly whole.
+        if not proven and mark == "." and not dotted_dates and (unit.per_s or unit.ml in (0, 1e6)):
+            if table.delimiter != ",":
+                doubt = "is read with a decimal point. If that is wrong, pass --decimal comma."
+                self._findings.warn(f"{quoted(cell)} {doubt}")
+            return "."
         meanings = f"{cell.replace(mark, '')} or about {round(float(cell.replace(',', '.')))}"
         cause = f"{quoted(cell)} in {quoted(table.headers[index])} could be {meanings}"
         raise Ambiguous(self._findings.at(None, f"{cause}. Pass --decimal point or comma."))
@@ -98,7 +100,9 @@ class NumberColumns:
     def _parse(self, index: int, cells: pd.Series, mark: str) -> Floats:
         codes, distinct = pd.factorize(cells)
         plain = distinct if mark == "." else distinct.str.replace(".", "?").str.replace(",", ".")
-        values = np.append(np.asarray(pd.to_numeric(plain, errors="coerce"), float), np.nan)
+        values = np.append(
+            pd.to_numeric(plain.to_series(), errors="coerce").to_numpy(float), np.nan
+        )
         counts = np.bincount(codes + 1, minlength=len(distinct) + 1)[1:]
         for code in np.flatnonzero(np.isnan(values[:-1])).tolist():
             cell = distinct[code].strip()

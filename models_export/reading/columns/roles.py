@@ -25,14 +25,18 @@ class Roles:
     values: list[int] = field(default_factory=list)
     meters: list[int] = field(default_factory=list)
     labels: list[int] = field(default_factory=list)
-    unit: int | None = None
-    quality: int | None = None
+    units: list[int] = field(default_factory=list)
+    qualities: list[int] = field(default_factory=list)
     day_code: int | None = None
 
     @property
     def texts(self) -> list[int]:
-        extras = [index for index in (self.unit, self.quality) if index is not None]
-        return self.meters + self.labels + extras
+        return self.meters + self.labels + self.units + self.qualities
+
+
+def beside(value: int, columns: list[int]) -> int | None:
+    """One column of units or flags serves all values. Of several, each follows its own."""
+    return next((index for index in columns if index > value), columns[-1] if columns else None)
 
 
 def find_roles(table: Table, options: ReadOptions) -> Roles:
@@ -60,12 +64,12 @@ def _assign(roles: Roles, table: Table, index: int) -> None:
     elif _is_numeric(filled) and (filled or not words.UNIT.are(header)):
         if words.DAY_CODE.are(header.rpartition(",")[2]):
             roles.day_code = index
-        elif not any(part.are(header) for part in _CALENDAR):
+        elif header in words.MAYBE_TIME or not any(part.are(header) for part in _CALENDAR):
             roles.values.append(index)
     elif words.UNIT.are(header) or (all(map(is_unit, set(filled))) and not words.METER.are(header)):
-        roles.unit = index
+        roles.units.append(index)
     elif header in words.QUALITY:
-        roles.quality = index
+        roles.qualities.append(index)
     else:
         (roles.meters if words.METER.are(header) else roles.labels).append(index)
 

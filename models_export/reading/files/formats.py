@@ -139,6 +139,9 @@ def _by_interval(table: Table) -> Table:
     dates = [cell for cells in table.sample for cell in cells if is_date(cell)]
     if any(re.search(r"[1-9]\d?:\d\d", cell) for cell in dates):
         return table  # Rows with a time of day: the columns are numbered meters.
+    last = max(slots)
+    if slots is clocks and re.fullmatch(r"00?:00(:00)?|12:00(:00)? ?AM", slots[last]):
+        slots[last] = "24:00"
     table.findings.note("Format", f"a day in each row, in {len(slots)} columns")
     kept = [
         i

@@ -47,7 +47,8 @@ def _decimal(records: list[Record]) -> str | None:
 
 def _records(text: str, findings: Findings) -> Iterator[Record]:
     """Lines of the log between the records are passed over."""
-    decoder, position, broken = json.JSONDecoder(), 0, []
+    decoder, position = json.JSONDecoder(), 0
+    broken: list[int] = []
     while (found := _START.search(text, position)) and len(broken) < 1000:
         try:
             value, position = decoder.raw_decode(text, found.end() - len(found[0].lstrip()))
@@ -90,7 +91,9 @@ def _open_meteo(records: list[Record], findings: Findings) -> Table:
     hourly, units = records[0].get("hourly"), records[0].get("hourly_units")
     if len(records) > 1:
         raise findings.error(f"it holds the weather of {len(records)} places. Ask for one.")
-    columns = list(hourly.values()) if isinstance(hourly, dict) and "time" in hourly else [None]
+    columns: list[Any] = [None]
+    if isinstance(hourly, dict) and "time" in hourly:
+        columns = list(hourly.values())
     if not all(isinstance(column, list) and len(column) == len(columns[0]) for column in columns):
         raise findings.error('"hourly" must hold lists of one length, among them "time"')
     named = units if isinstance(units, dict) else {}

@@ -40,7 +40,7 @@ def find_table(text: bytes, findings: Findings, needs_values: bool = True) -> Ta
     data = [row for row in rows[first:] if is_data(row)]
     headers, units, top = _header(rows[:first], data, spaced)
     start = sum(len(line) + 1 for line in text[:_HEAD_BYTES].split(b"\n")[:first])
-    end = _end_of_data(text, start, delimiter, is_data, findings)
+    end = _end_of_data(text, start, delimiter, is_data, min(map(len, data[:-1] or data)), findings)
     titles = [line for line in lines[:top] if line.strip(f'{delimiter} "')]
     if titles:
         findings.note("Left out", f"{counted(len(titles), 'line')} above the table")
@@ -76,7 +76,8 @@ def _respaced(text: bytes, lines: list[str]) -> tuple[bytes, str]:
         return re.sub(rb'(?m)^"(.*)"$', rb"\1", text).replace(b'""', b'"'), delimiter
     if sum(is_date(line.strip()) for line in lines) * 2 >= sum(map(bool, lines)):
         return text, "\t"
-    return re.sub(rb"[ \t]+", b"\t", re.sub(rb"(?m)^[ \t]+", b"", text)), "\t"
+    text = re.sub(rb"(?m)^[ \t]+", b"", text)
+    return re.sub(rb"[ \t]+(?![ \t(\[]|[AP]M\b)", b"\t", text), "\t"
 
 
 def _numbers(row: Row) -> int:
@@ -122,19 +123,23 @@ def _first_data_row(rows: list[Row], is_data: RowTest, needs_values: bool) -> in
     return filled[first]
 
 
-def _end_of_data(text: bytes, start: int, delimiter: str, is_data: RowTest, log: Findings) -> int:
-    end, footers = len(text), []
+def _end_of_data(
+    text: bytes, start: int, delimiter: str, is_data: RowTest, width: int, log: Findings
+) -> int:
+    end = len(text)
+    footers: list[str] = []
     while len(footers) < _HEAD_LINES:
         line_start = max(start, text.rfind(b"\n", start, end) + 1)
         line = text[line_start:end].decode(errors="replace")
         row = split(line, delimiter)
-        if line_start == start or is_data(row):
+        is_cut_short = end == len(text) and len(row) < width
+        if line_start == start or (is_data(row) and not is_cut_short):
             break
         end = line_start - 1
         if any(row):
             footers.append(line)
             if row[0][:1].isdigit() or len(footers) > 20:
-                log.warn(f"a row at the end is left out, as it has no valid time: {quoted(line)}")
+                log.warn(f"a row at the end is not whole, and is left out: {quoted(line)}")
     if len(footers) == _HEAD_LINES:
         return len(text)  # No footer is so long: let the fault be found and named.
     if footers:
@@ -176,6 +181,8 @@ def _header(above: list[Row], data: list[Row], spaced: bool) -> tuple[Row, dict[
 
 def _is_units(row: Row) -> bool:
     cells = [cell for cell in row if cell]
+    if cells[0] == "TS":  # Campbell's loggers
+        return True
     if any(words.TIME.are(cell) for cell in cells):
         return False
     marked = [is_unit(cell) or cell == "-" or cell[0] + cell[-1] in ("[]", "()") for cell in cells]

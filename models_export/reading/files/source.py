@@ -17,7 +17,7 @@ from models_export.reading.findings import Findings, listed
 
 ZIP = b"PK\x03\x04"
 _BLOCK = 1 << 24
-_PACKED = {b"\x1f\x8b": ("gzip", gzip), b"BZh9": ("bzip2", bz2), b"\xfd7zXZ": ("xz", lzma)}
+_PACKED = {b"\x1f\x8b": ("gzip", gzip), b"BZh": ("bzip2", bz2), b"\xfd7zXZ": ("xz", lzma)}
 _MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
     codecs.BOM_UTF32_BE: "UTF-32",
@@ -134,7 +134,8 @@ def _code_page(sample: bytes) -> str:
 
     def known_words(page: str) -> int:
         found = set(re.findall(r"\w*[^\x00-\x7f]\w*", sample[:2000].decode(page, "replace")))
-        return sum(any(known.are(word) for known in vocabulary) for word in found)
+        one_script = (w for w in found if words.fold(w).isascii() or not re.search("[A-Za-z]", w))
+        return sum(any(known.are(word) for known in vocabulary) for word in one_script)
 
     if known_words(best := max(_CODE_PAGES, key=known_words)):
         return best

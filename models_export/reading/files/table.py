@@ -106,6 +106,7 @@ class Table:
         """Every row, quickly, indexed by its line. A type of None is numbers where possible."""
         width = len(self.headers)
         all_types = dict.fromkeys(range(width + SPARE_COLUMNS), "S1") | types
+        empty: dict[Any, list[str]] = {i: [""] for i, kind in types.items() if kind is None}
         stream = io.BufferedReader(_Slice(memoryview(self.text)[self.start : self.end]))
         try:
             for chunk in pd.read_csv(
@@ -117,7 +118,7 @@ class Table:
                 dtype={index: kind for index, kind in all_types.items() if kind},
                 decimal=decimal,
                 keep_default_na=False,
-                na_values={index: [""] for index, kind in types.items() if kind is None},
+                na_values=empty,
                 skip_blank_lines=False,
                 skipinitialspace=True,
                 low_memory=False,

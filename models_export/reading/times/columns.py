@@ -21,6 +21,7 @@ from models_export.reading.times.spelling import (
     is_date,
     parse_stamps,
 )
+from models_export.reading.units import unit_in
 from models_export.series import Flags, Floats
 
 _HOUR_MS = DAY_MS // 24
@@ -91,7 +92,7 @@ def _clock_ms(hour: Floats, minute: Floats) -> Floats:
     """An hour's number, hhmm, or Excel's fraction of a day. -1 for what is none of them."""
     known = hour[np.isfinite(hour)]
     if (known >= 100).any():
-        hour = hour // 100 + hour % 100 / 60
+        hour = np.where(hour % 100 < 60, hour // 100 + hour % 100 / 60, np.nan)
     elif (known <= 1).all() and (known % 1).any():
         hour = np.rint(hour * 1440) / 60
     else:
@@ -119,6 +120,7 @@ def find_time_columns(table: Table, wanted: str | None = None) -> TimeColumns:
 def date_columns(table: Table) -> list[int]:
     spelled = [i for i, cells in enumerate(table.sample) if mostly(cells, is_date)]
     named = [i for i, header in enumerate(table.headers) if _names_a_time(header)]
+    named = [i for i in named if not (spelled and table.headers[i] in words.MAYBE_TIME)]
     counted = [i for i in named if _counts_time(table.sample[i])]
     if spelled or counted:
         return sorted(spelled + counted)
@@ -127,7 +129,8 @@ def date_columns(table: Table) -> list[int]:
 
 
 def _names_a_time(header: str) -> bool:
-    return header in words.TIME or words.START.are(header) or words.END.are(header)
+    is_named = header in words.TIME or words.START.are(header) or words.END.are(header)
+    return is_named and not unit_in(header).ml
 
 
 def _counts_time(cells: Row) -> bool:

@@ -36,7 +36,8 @@ _DATES = (
 )
 _CLOCK = (
     r"(?:(?P<early>上午|下午|午前|午後|오전|오후) ?)?"
-    r"(?P<H>00?)(?:[:.h时時-]?(?P<M>00)分?(?:[:.-]?(?P<S>00)秒?(?:[.,:](?P<f>0+))?)?)?"
+    r"(?!0000-00-00)(?P<H>00?)(?:(?:[:.h時时]?|-(?=00-00))(?P<M>00)分?"
+    r"(?:(?:[:.]?|(?<=-00)-)(?P<S>00)秒?(?:[.,:](?P<f>0+))?)?)?"
     r" ?(?P<half>[ap]\.? ?m\.?|uhr|h)?"
 )
 _ZONE = (
@@ -116,9 +117,8 @@ def parse_stamps(cells: NDArray[np.bytes_], zone: ZoneInfo) -> Stamps:
             is_remark = b"0" not in shape or shape.startswith(b"#")
             stamps.date[rows] = NO_DATE if is_remark else UNREADABLE
         elif match.re is _NUMERIC:
-            stamps.date[rows], stamps.clock_ms[rows], stamps.offset_min[rows] = _counted(
-                cells[rows]
-            )
+            counted = _counted(cells[rows], shape)
+            stamps.date[rows], stamps.clock_ms[rows], stamps.offset_min[rows] = counted
         else:
             fields = _Fields(cells[rows], shape, match)
             clock_ms, offset_min = fields.clock_ms(), fields.offset_min(zone)
@@ -140,15 +140,16 @@ def _rows_by_shape(shapes: NDArray[np.bytes_]) -> dict[bytes, slice | Integers]:
     return dict(zip(distinct.tolist(), groups, strict=True))
 
 
-def _counted(cells: NDArray[np.bytes_]) -> tuple[Integers, Integers, Integers]:
+def _counted(cells: NDArray[np.bytes_], shape: bytes) -> tuple[Integers, Integers, Integers]:
     """Times as numbers, told by their size: Excel serials, yyyymmdd[hhmmss], and epochs."""
     number = np.strings.replace(np.strings.strip(cells, b" '\"=[]"), b",", b".")
     value = np.nan_to_num(pd.to_numeric(number.astype(str), errors="coerce").astype(float), nan=-1)
     is_serial = (value > 10_000) & (value < 3_000_000)
+    # Four decimals of a day are 9 s apart, so they stand for whole minutes.
+    grain_s = 1 if re.search(rb"[.,]0{5}", shape) else 60
+    serial_s = np.rint((value - _SERIAL_OF_EPOCH) * DAY_S / grain_s) * grain_s
     per_ms = np.select([value < 1e11, value < 1e14, value < 1e17], [1e-3, 1, 1e3], 1e6)
-    clock_ms = np.where(
-        is_serial, np.rint((value - _SERIAL_OF_EPOCH) * DAY_S) * 1e3, value / per_ms
-    )
+    clock_ms = np.where(is_serial, serial_s * 1e3, value / per_ms)
     date, offset_min = np.full(len(value), _EPOCH), np.where(is_serial, NO_OFFSET, 0)
     for clock_digits in (0, 2, 4, 6):
         day, clock = np.divmod(value, 10**clock_digits)

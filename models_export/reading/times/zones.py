@@ -102,7 +102,7 @@ def is_newest_first(time_ms: Integers, meters: Integers | None = None) -> bool:
 def _second_pass(wall_ms: Integers) -> Flags:
     steps_back = np.flatnonzero(np.diff(wall_ms) < 0)
     if len(steps_back) == 1:
-        return np.arange(len(wall_ms)) > steps_back[0]
+        return np.arange(len(wall_ms)) > int(steps_back[0])
     # The file is hourly, or was sorted by its wall clock: each time is there twice.
     same = pd.Series(wall_ms).groupby(wall_ms)
     return np.asarray(2 * same.cumcount() >= same.transform("size"))
