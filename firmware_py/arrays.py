@@ -1,13 +1,10 @@
 """The array library of this platform, and the few operations that differ between them."""
 
-import sys
 from array import array
 
 from firmware_py.errors import MessageError
-from firmware_py.hints import Any, Iterable
+from firmware_py.hints import ON_BOARD, Any, Iterable
 from firmware_py.wire.span import Span, span_of
-
-ON_BOARD = sys.implementation.name == "micropython"
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,6 +26,7 @@ else:
 Array = np.ndarray
 
 __all__ = [
+    "ON_BOARD",
     "Array",
     "np",
     "pack",

@@ -2,12 +2,14 @@
 
 import sys
 
+ON_BOARD = sys.implementation.name == "micropython"
+
 TYPE_CHECKING = False
-if TYPE_CHECKING or sys.implementation.name != "micropython":
+if TYPE_CHECKING or not ON_BOARD:
     from collections.abc import Callable, Iterable, Sequence
     from typing import Any, Protocol
 else:
     Any = Callable = Iterable = Sequence = None
     Protocol = object
 
-__all__ = ["Any", "Callable", "Iterable", "Protocol", "Sequence"]
+__all__ = ["ON_BOARD", "Any", "Callable", "Iterable", "Protocol", "Sequence"]

@@ -3,6 +3,7 @@
 import hashlib
 
 from firmware_py.errors import InputError
+from firmware_py.wire.span import Span, span_of
 
 EXPONENT = 65537
 _SHA256_DIGEST_INFO = (
@@ -17,12 +18,15 @@ def parse_key(text: str) -> int:
     return int(text, 16)
 
 
-def is_signed_by(modulus: int, message: bytes, signature: bytes) -> bool:
+def is_signed_by(modulus: int, message: bytes | Span, signature: bytes) -> bool:
     size = (len(f"{modulus:x}") + 1) // 2
     number = int.from_bytes(signature, "big")
     if len(signature) != size or number >= modulus:
         return False
-    digest = _SHA256_DIGEST_INFO + hashlib.sha256(message).digest()
+    sha256 = hashlib.sha256()
+    for chunk in span_of(message).chunks():
+        sha256.update(chunk)
+    digest = _SHA256_DIGEST_INFO + sha256.digest()
     # The whole padded block is compared: parsing it instead has let forgeries through.
     block = b"\x00\x01" + b"\xff" * (size - len(digest) - 3) + b"\x00" + digest
     return pow(number, EXPONENT, modulus) == int.from_bytes(block, "big")

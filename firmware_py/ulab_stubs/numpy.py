@@ -68,12 +68,6 @@ class ndarray:
     def __isub__(self, other: Any) -> "ndarray":
         return self._update(other, lambda a, b: a - b)
 
-    def __imul__(self, other: Any) -> "ndarray":
-        return self._update(other, lambda a, b: a * b)
-
-    def __itruediv__(self, other: Any) -> "ndarray":
-        return self._update(other, lambda a, b: a / b)
-
     def __add__(self, other: Any) -> "ndarray":
         return self.copy().__iadd__(other)
 
@@ -81,10 +75,10 @@ class ndarray:
         return self.copy().__isub__(other)
 
     def __mul__(self, other: Any) -> "ndarray":
-        return self.copy().__imul__(other)
+        return self.copy()._update(other, lambda a, b: a * b)
 
     def __truediv__(self, other: Any) -> "ndarray":
-        return self.copy().__itruediv__(other)
+        return self.copy()._update(other, lambda a, b: a / b)
 
     def __neg__(self) -> "ndarray":
         return self * -1

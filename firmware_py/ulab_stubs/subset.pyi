@@ -9,7 +9,7 @@ and index arrays.
 import builtins
 from array import array as _array
 from collections.abc import Iterator
-from typing import Any, Protocol, TypeAlias, overload
+from typing import Any, Never, Protocol, TypeAlias, overload
 
 _Operand: TypeAlias = ndarray | builtins.float
 _Line: TypeAlias = slice | tuple[int, slice] | tuple[slice, int]
@@ -33,6 +33,10 @@ class ndarray(Protocol):
     def __sub__(self, other: Any, /) -> ndarray: ...
     def __mul__(self, other: Any, /) -> ndarray: ...
     def __truediv__(self, other: Any, /) -> ndarray: ...
+    # Stock MicroPython gives a class no `*=` and `/=`: they would leave the array behind a view as
+    # it was. Write `a[:] = a * b`.
+    def __imul__(self, other: Never, /) -> ndarray: ...  # type: ignore[misc]
+    def __itruediv__(self, other: Never, /) -> ndarray: ...  # type: ignore[misc]
     def __radd__(self, other: builtins.float, /) -> ndarray: ...
     def __rsub__(self, other: builtins.float, /) -> ndarray: ...
     def __rmul__(self, other: builtins.float, /) -> ndarray: ...

@@ -3,16 +3,18 @@
 import io
 
 from firmware_py.errors import MessageError
-from firmware_py.hints import Any
+from firmware_py.hints import ON_BOARD, Any
+from firmware_py.wire import cbor
 
-try:
-    import cbor2
-except ImportError:
-    from firmware_py.wire import cbor
-
+if ON_BOARD:
     _HAS_CBOR2 = False
 else:
-    _HAS_CBOR2 = True
+    try:
+        import cbor2
+    except ImportError:
+        _HAS_CBOR2 = False
+    else:
+        _HAS_CBOR2 = True
 
 MAX_BYTES = 96 * 1024
 MAX_DEPTH = 8
