@@ -73,13 +73,15 @@ class Outbox:
                     return entries
         return entries
 
-    def acknowledge(self, sequences: list[int]) -> None:
-        """Writes nothing: after a power cut the bridge drops what is sent again."""
+    def acknowledge(self, sequences: list[int]) -> bool:
+        """Whether any record left. No write is needed: the bridge drops what is sent again."""
+        before = self.queued
         for queue in self._queues:
             for body, after in queue.frames():
                 if cbor.loads(body, MAX_DEPTH)[0] not in sequences:
                     break
                 queue.head, queue.count = after, queue.count - 1
+        return self.queued < before
 
     def _used_bytes(self) -> int:
         return FILE_BYTES * sum(queue.files() for queue in self._queues)

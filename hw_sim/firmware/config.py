@@ -1,0 +1,180 @@
+"""A board's TOML configuration, and the settings that the firmware gets from it."""
+
+import ssl
+from dataclasses import asdict, dataclass, field
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from edge.config import Parity, Port, Table
+from edge.sources.register_map import RegisterMap, Scale
+from edge.toml_schema import Within, require
+from firmware_py.board.outbox import MIN_LIMIT_BYTES
+from firmware_py.errors import InputError
+from firmware_py.local_time import DAY_S, tabulate_offsets
+from firmware_py.model.signature import parse_key
+from firmware_py.wire.envelopes import check_name
+
+Pin = Annotated[int, Within(0, 48)]
+Board = Literal["esp32", "pico-w", "unix"]
+
+_YEAR_S = 366 * DAY_S
+
+
+@dataclass(frozen=True)
+class Wifi:
+    ssid: str
+    password: str = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Broker:
+    """Without `ca_file` the link is plain MQTT."""
+
+    host: str
+    password: str = field(repr=False)
+    port: Port | None = None
+    username: str | None = None
+    ca_file: Path | None = None
+
+    def __post_init__(self) -> None:
+        require(
+            self.host and not set(self.host) & set(":/ "), "host must be a bare name or address"
+        )
+        self.authority_der()
+
+    def authority_der(self) -> bytes:
+        if self.ca_file is None:
+            return b""
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        try:
+            context.load_verify_locations(self.ca_file)
+        except ssl.SSLError as error:
+            raise InputError(f"ca_file {self.ca_file} holds no PEM certificate") from error
+        except OSError as error:
+            raise InputError(f"ca_file {self.ca_file}: {error.strerror}") from error
+        authorities = context.get_ca_certs(binary_form=True)
+        require(len(authorities) == 1, "ca_file must hold exactly one authority's certificate")
+        return authorities[0]
+
+
+@dataclass(frozen=True)
+class TimeServer:
+    host: str = "pool.ntp.org"
+    port: Port = 123
+
+
+@dataclass(frozen=True)
+class Gpio:
+    """A contact between a pin and ground."""
+
+    pin: Pin
+    ml_per_pulse: Scale
+    debounce_ms: Annotated[int, Within(0, 1000)] = 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class Modbus(RegisterMap):
+    """`driver_pin` is high while sending, for an RS-485 transceiver that does not switch itself."""
+
+    tx_pin: Pin
+    rx_pin: Pin
+    driver_pin: Pin | None = None
+    uart: Annotated[int, Within(0, 2)] = 1
+    baud: Annotated[int, Within(300, 921_600)] = 9600
+    parity: Parity = "none"
+    stop_bits: Literal[1, 2] = 1
+    timeout_s: Annotated[float, Within(0.01, 5)] = 1
+    unit: Annotated[int, Within(1, 247)] = 1
+    table: Table = "holding"
+    address: Annotated[int, Within(0, 65535)] = 0
+
+    def __post_init__(self) -> None:
+        require(self.address + self.width <= 65536, f"address leaves no room for a {self.type}")
+        pins = {self.tx_pin, self.rx_pin, self.driver_pin}
+        require(len(pins) == 3, "tx_pin, rx_pin and driver_pin must differ")
+
+
+@dataclass(frozen=True)
+class Meter:
+    name: str
+    gpio: Gpio | None = None
+    modbus: Modbus | None = None
+    interval_s: Annotated[int, Within(1, 3600)] = 10
+    max_flow_ml_per_s: Annotated[int, Within(1, 10**9)] = 5000
+
+    def __post_init__(self) -> None:
+        check_name(self.name, "name")
+        require(bool(self.gpio) != bool(self.modbus), "gpio or modbus must be given, but not both")
+
+
+@dataclass(frozen=True)
+class BoardConfig:
+    board: Board
+    device: str
+    timezone: str
+    model_keys: list[str]
+    wifi: Wifi
+    broker: Broker
+    meter: Meter
+    time_server: TimeServer = TimeServer()
+    outbox_kb: Annotated[int, Within(MIN_LIMIT_BYTES // 1024, 16384)] = 384
+
+    def __post_init__(self) -> None:
+        check_name(self.device, "device")
+        known = self.timezone in available_timezones()
+        require(known, f"timezone {self.timezone!r} is unknown. Try one like Europe/Rome.")
+        for key in self.model_keys:
+            parse_key(key)
+
+
+def settings_of(config: BoardConfig, now_s: int) -> dict[str, Any]:
+    """All is checked and worked out here, so that the board needs no code for that."""
+    broker, meter = config.broker, config.meter
+    return {
+        "device": config.device,
+        "offsets": _offsets(ZoneInfo(config.timezone), now_s),
+        "model_keys": [
+            bytes.fromhex(key.zfill(len(key) + len(key) % 2)) for key in config.model_keys
+        ],
+        "wifi": asdict(config.wifi),
+        "broker": {
+            "host": broker.host,
+            "port": broker.port or (8883 if broker.ca_file else 1883),
+            "user": broker.username or config.device,
+            "password": broker.password,
+            "ca": broker.authority_der(),
+        },
+        "time_server": [config.time_server.host, config.time_server.port],
+        "outbox_bytes": 1024 * config.outbox_kb,
+        "meter": meter.name,
+        "interval_s": meter.interval_s,
+        "max_flow_ml_per_s": meter.max_flow_ml_per_s,
+        **_source(meter.gpio or meter.modbus),
+    }
+
+
+def _source(source: Gpio | Modbus | None) -> dict[str, Any]:
+    if isinstance(source, Gpio):
+        ul_per_pulse = round(1000 * source.ml_per_pulse)
+        gpio = {"pin": source.pin, "debounce_ms": source.debounce_ms, "ul_per_pulse": ul_per_pulse}
+        return {"gpio": gpio, "modulus_ml": 0, "resolution_ml": -(-ul_per_pulse // 1000)}
+    assert source
+    modbus = asdict(source)
+    modbus["ul_per_count"] = round(1000 * modbus.pop("ml_per_count"))
+    modbus["timeout_ms"] = round(1000 * modbus.pop("timeout_s"))
+    return {
+        "modbus": modbus,
+        "modulus_ml": source.modulus_ml,
+        "resolution_ml": source.resolution_ml,
+    }
+
+
+def _offsets(zone: ZoneInfo, now_s: int) -> list[tuple[int, int]]:
+    """Enough until the bridge sends its calendar."""
+
+    def offset_at(time_s: int) -> int:
+        return (datetime.fromtimestamp(time_s, zone).utcoffset() or timedelta()) // timedelta(0, 1)
+
+    return tabulate_offsets(offset_at, now_s, now_s + 2 * _YEAR_S)
