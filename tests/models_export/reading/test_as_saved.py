@@ -124,7 +124,7 @@ def test_one_proof_of_the_decimal_mark_settles_the_whole_file(only):
 @pytest.mark.parametrize("mark", ",.")
 def test_thousands_that_could_be_decimals_need_an_option(read, only, mark):
     rows = ["time;reading (L)", f"2024-01-30 00:00;182{mark}941", f"2024-01-30 01:00;182{mark}948"]
-    with pytest.raises(InputError, match="could be 182941 or about 183. Pass --decimal"):
+    with pytest.raises(InputError, match=r"could be 182941 or about 183. Pass --decimal"):
         read(rows)
     assert only(rows, decimal="point" if mark == "," else "comma").values.tolist() == [7]
 

@@ -106,7 +106,7 @@ def test_rates_volumes_pulses_and_a_register_give_one_trace(saved):
 
 
 def test_a_trace_of_pulses_needs_their_size(saved):
-    with pytest.raises(InputError, match="for pulses, '0.5 L'"):
+    with pytest.raises(InputError, match=r"for pulses, '0.5 L'"):
         read_trace(saved(column("Pulses", HOME, 4)), ReadOptions())
 
 

@@ -53,7 +53,7 @@ def test_a_tea_file_has_areas_and_columns_named_by_settings(saved):
         for hour in range(3)
     ]
     file = saved(["CODE,DATE TIME,O/F,Run Time,TMP,WSP,HUM,XYZ", *rows])
-    with pytest.raises(InputError, match='areas "KGSP", "KATL". Choose'):
+    with pytest.raises(InputError, match=r'areas "KGSP", "KATL". Choose'):
         read_weather(file, ZONE)
     found = read_weather(file, ZONE, ReadOptions(weather_columns="area=KATL"))
     assert first_hours(found) == {TEMPERATURE: 5, HUMIDITY: 55, WIND: 16.093}

@@ -12,7 +12,7 @@ START = datetime(2024, 3, 3, 22, tzinfo=UTC)
 VALUES = [3.0 + i * 7 % 11 for i in range(40)]
 
 
-def hours(start=START, count=len(VALUES), minutes=60):
+def hours(start=START, count=40, minutes=60):
     return [start + timedelta(minutes=minutes * i) for i in range(count)]
 
 
