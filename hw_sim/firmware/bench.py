@@ -13,6 +13,7 @@ from cloud_bridge.fleet.devices import enrol, meter_at
 from cloud_bridge.fleet.rollout import introduce
 from cloud_bridge.service import Bridge
 from edge.runner.folder import shipped_model
+from firmware_py.wire.records import Forecast
 from hw_sim.firmware.config import BoardConfig, Broker, Gpio, Meter, TimeServer, Wifi
 from hw_sim.firmware.package import build
 from hw_sim.firmware.time_server import SimulatedTime
@@ -69,7 +70,7 @@ class Bench:
             if time.monotonic() > deadline:
                 raise BoardStopped("\n".join([f"waited in vain for {what}", *self.board.log[-10:]]))
             time.sleep(0.2)
-            step() if step else self.run_until(self.now_s + INTERVAL_S)
+            (step or self._step)()
 
     def push_model(self, kind: str) -> int:
         """Roll out the shipped weights as a new version, signed by the bridge."""
@@ -85,11 +86,10 @@ class Bench:
     def has_answered(self, kind: str) -> bool:
         return self.refusal(kind) is not None
 
-    def forecast_version(self, until_s: int) -> int | None:
-        """Of the model behind the last stored forecast that starts by then."""
+    def forecast(self, until_s: int) -> Forecast | None:
+        """The last stored one that starts by then."""
         with self._bridge.database.read() as session:
-            forecast = latest_forecast(session, meter_at(session, _PATH), until_s)
-        return forecast.model_version if forecast else None
+            return latest_forecast(session, meter_at(session, _PATH), until_s)
 
     def stored_hours_ml(self) -> dict[int, int]:
         with self._bridge.database.read() as session:
@@ -106,3 +106,6 @@ class Bench:
     def close(self) -> None:
         self.board.close()
         self.time_server.close()
+
+    def _step(self) -> None:
+        self.run_until(self.now_s + INTERVAL_S)

@@ -163,7 +163,9 @@ class FieldTrial:
         yield Finding("events", text, 0 <= stored_ml - events_ml <= last_day_ml)
         refusals = [update.refusal for update in self._updates if update.refusal]
         yield Finding("models", "; ".join(refusals) or "4 updates accepted", not refusals)
-        version = self._bench.forecast_version(self._start_s + self._cut_day * DAY_S + _UPDATE_S)
+        noon_s = self._start_s + self._cut_day * DAY_S + _UPDATE_S
+        forecast = self._bench.forecast(noon_s)
+        version = forecast.model_version if forecast and forecast.start_s == noon_s else None
         text = f"forecasts go on with model {version}"
         yield Finding("power cut", text, version == self._updates[0].version)
 

@@ -96,4 +96,4 @@ def find_micropython() -> str:
     places = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     if path := shutil.which("micropython", path=places):
         return path
-    raise InputError("micropython is not installed. Put its Unix port, 1.24 or later, on the PATH.")
+    raise InputError("micropython is not installed. Put its Unix port on the PATH.")

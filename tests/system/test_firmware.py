@@ -9,19 +9,24 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
+import cbor2
 import numpy as np
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
+from paho.mqtt import publish
 
 from cloud_bridge.fleet.devices import find_device
 from cloud_bridge.service import Bridge
 from edge.sources.register_map import RegisterMap
 from firmware_py.board.ports.cues import ONLINE
 from firmware_py.local_time import DAY_S, HOUR_S
+from firmware_py.wire.codec import MAX_BYTES
+from firmware_py.wire.commands import AwayUpdate, HistoryUpdate, ModelUpdate, WeatherUpdate
+from firmware_py.wire.envelopes import COMMANDS, encode_command, topic
 from hw_sim.firmware import reed
-from hw_sim.firmware.bench import DEVICE, Bench
+from hw_sim.firmware.bench import DEVICE, METER, Bench
 from hw_sim.firmware.config import Broker, Meter, Modbus
 from hw_sim.meters.modbus_server import RtuMeters
 
@@ -148,6 +153,33 @@ def test_over_tls_it_delivers_takes_a_model_and_outlasts_a_hang(mosquitto, start
 
     bench.board.close()
     bench.wait_for("the last will", lambda: not is_online(bridge), step=lambda: None)
+
+
+def test_in_its_heap_it_obeys_the_largest_commands_and_ignores_bad_ones(mosquitto, start, tmp_path):
+    bridge, port, _ = mosquitto
+    bench = start(bridge, broker=Broker("localhost", "x", port, ca_file=tmp_path / "ca.pem"))
+    bench.wait_for("health", lambda: is_online(bridge))
+    history = HistoryUpdate(START_S - 672 * HOUR_S, [40_000] * 600 + [None] * 48 + [40_000] * 24)
+    payloads = [
+        bytes(MAX_BYTES + 1),
+        b"\x81" * 5000,
+        cbor2.dumps([0] * 90_000),
+        encode_command("another", AwayUpdate(0, 0)),
+        encode_command(METER, WeatherUpdate(START_S - 72 * HOUR_S, [215] * 168, [0] * 168)),
+        encode_command(METER, history),
+        encode_command(METER, ModelUpdate("forecast", 9, bytes(30_000), bytes(30_000))),
+    ]
+    messages = [(topic(DEVICE, COMMANDS), payload) for payload in payloads]
+    publish.multiple(messages, "127.0.0.1", bridge.mqtt_port)
+    bench.wait_for("five complaints", lambda: len(bench.board.log) >= 5)
+    causes = ["limit of", "too deeply", "fit the memory", "another meter", "model is damaged"]
+    assert [cause in line for cause, line in zip(causes, bench.board.log, strict=True)] == [
+        True
+    ] * 5
+
+    bench.run_until(START_S + HOUR_S)
+    bench.wait_for("a forecast", lambda: bench.forecast(START_S + HOUR_S))
+    assert sum(bench.forecast(START_S + HOUR_S).expected_ml) > 24 * 20_000
 
 
 @pytest.mark.parametrize(("host", "authority"), [("localhost", "other"), ("127.0.0.1", "ca")])

@@ -32,7 +32,7 @@ class Chip:
         self._watchdog: Any = None
         self._beats = self._silent_beats = 0
         self._timer = machine.Timer(self.TIMER)
-        self._timer.init(period=_BEAT_MS, callback=self._beat)
+        self._timer.init(period=_BEAT_MS, callback=self._beat, **self.IRQ_OPTIONS)
 
     def ticks_ms(self) -> int:
         return time.ticks_ms()  # type: ignore[attr-defined,no-any-return]
@@ -120,10 +120,10 @@ class Chip:
 class Esp32(Chip):
     TIMER = 0
     WATCHDOG_MS = 120_000  # No timer runs during a look-up or a step of a TLS handshake.
-    IRQ_OPTIONS = {}  # noqa: RUF012  # Its pin interrupts are always scheduled.
+    IRQ_OPTIONS = {}  # noqa: RUF012  # Its interrupts are always scheduled.
 
 
 class PicoW(Chip):
     TIMER = -1
     WATCHDOG_MS = 8388  # The RP2040's longest.
-    IRQ_OPTIONS = {"hard": True}  # noqa: RUF012
+    IRQ_OPTIONS = {"hard": True}  # noqa: RUF012  # So that they run during a TLS handshake.

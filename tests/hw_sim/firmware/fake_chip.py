@@ -7,6 +7,7 @@ pulses arrive, and then the main loop hangs while the timer goes on.
 import os
 import sys
 
+import micropython
 import vfs
 
 now_ms = 0
@@ -56,7 +57,7 @@ class Timer:
     def __init__(self, id):
         say("timer", id)
 
-    def init(self, *, period, callback):
+    def init(self, *, period, callback, hard=False):
         Timer.beat = lambda: callback(self)
 
 
@@ -87,7 +88,9 @@ def sleep_ms(duration_ms):
         now_ms += 100
         if Pin.handler and 10_000 <= now_ms < 14_000:
             Pin.level = 1 - Pin.level
+            micropython.heap_lock()  # As in a hard interrupt.
             Pin.handler()
+            micropython.heap_unlock()
         Timer.beat()
         if WDT.bites_ms and now_ms > WDT.bites_ms:
             say("watchdog")
