@@ -1,12 +1,15 @@
 """Drives the core's forecaster through a recorded series, as a node would have."""
 
 import math
+from collections.abc import Callable
 
 from firmware_py.forecast.forecaster import Forecaster
+from firmware_py.forecast.outlook import Outlook
 from firmware_py.forecast.weather import Weather
 from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.model.bundle import Model
 from models_export.conditions import RAIN, TEMPERATURE, Conditions
+from models_export.methods.method import TooLittleHistory
 from models_export.series import Series
 
 _CALENDAR_S = 40 * 366 * DAY_S
@@ -39,6 +42,25 @@ class Replay:
                 learner = forecaster if self.until_s >= trials_from_s else forecaster.memory
                 learner.learn(self.until_s, value)
             self.until_s += HOUR_S
+
+
+class Replays:
+    """A replay for each series, which goes on from where its last forecast left it."""
+
+    def __init__(self, start: Callable[[Series], Replay]) -> None:
+        self._start = start
+        self._by_name: dict[str, Replay] = {}
+
+    def forecast(self, past: Series, hours: int) -> Outlook:
+        replay = self._by_name.get(past.name)
+        if replay is None or replay.until_s > past.end_s:
+            replay = self._by_name[past.name] = self._start(past)
+        replay.catch_up(past)
+        if not replay.forecaster.memory.is_sound:
+            raise TooLittleHistory(f"{past.name} has values too large to forecast from")
+        if outlook := replay.forecaster.forecast(past.end_s, hours):
+            return outlook
+        raise TooLittleHistory(f"{past.name} has no measured hour to forecast from")
 
 
 def _weather(conditions: Conditions) -> Weather:

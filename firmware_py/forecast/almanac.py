@@ -9,11 +9,11 @@ from firmware_py.hints import Any
 from firmware_py.local_time import HOUR_S, WORKDAY, Calendar
 
 # Temperatures are means in °C over about a day and about two weeks, and `heat_c` is the hour's
-# own above its usual. `rain`, `damp` and `soak` fade over about 3 hours, a day and four days.
+# own above its usual. `rain` and `damp` fade over about three hours and a day.
 Moment = namedtuple(
     "Moment",
     "hour day_type weekday holiday off_before off_after festive "
-    "sine cosine heat_c day_c season_c rain damp soak",
+    "sine cosine heat_c day_c season_c rain damp",
 )
 
 _MILD_C = 15.0
@@ -30,7 +30,7 @@ class Almanac:
     def __init__(self, calendar: Calendar, weather: Weather) -> None:
         self.calendar, self.weather = calendar, weather
         self._time_s = self._known_h = 0
-        self._climate = [_MILD_C, _MILD_C, 0.0, 0.0, 0.0]
+        self._climate = [_MILD_C, _MILD_C, 0.0, 0.0]
         self._usual_c = unpack(bytes(4 * 24))  # By UTC hour, above the season's mean.
         self._heat_c = 0.0
         self._day: tuple[Any, ...] = (None, None)
@@ -53,7 +53,7 @@ class Almanac:
 
     def _take(self, time_s: int) -> None:
         temperature_c, rain_mm = self.weather.at(time_s)
-        day_c, season_c, rain, damp, soak = self._climate
+        day_c, season_c, rain, damp = self._climate
         if math.isnan(temperature_c):
             self._heat_c *= 0.9
             day_c += (season_c - day_c) / 96
@@ -65,7 +65,7 @@ class Almanac:
             self._heat_c = temperature_c - season_c - self._usual_c[slot]
             self._usual_c[slot] += 0.3 * self._heat_c
         wet = math.sqrt(rain_mm)  # A cloudburst keeps no more people from watering than rain does.
-        self._climate = [day_c, season_c, rain * 0.7 + wet, damp * 0.96 + wet, soak * 0.99 + wet]
+        self._climate = [day_c, season_c, rain * 0.7 + wet, damp * 0.96 + wet]
 
     def state(self) -> list[Any]:
         return [self._time_s, self._known_h, self._climate, self._heat_c, pack(self._usual_c)]

@@ -18,8 +18,8 @@ from firmware_py.hints import Any
 from firmware_py.local_time import REST_DAY, SATURDAY
 
 FEATURE_SET = 1
-FEATURE_COUNT = 83
-LIMIT = 8.0  # Inputs are clipped, so that one wild hour cannot push the net out of its range.
+FEATURE_COUNT = 85
+LIMIT = 10.0  # Inputs are clipped, so that one wild hour cannot push the net out of its range.
 
 
 class Origin:
@@ -29,6 +29,9 @@ class Origin:
         self._cells, self._x, self.scale = cells, x, scale(cells)
         self._unit = unit = 1 / self.scale
         self._mean = mean = cells[cell.MEAN] + 0.01 * self.scale
+        # An empty house and a full one differ by a factor, not by a sum.
+        self._activity = 2 * (cells[cell.DAY_MEAN] - mean) / (cells[cell.DAY_MEAN] + mean)
+        self._idle = 2 * cells[cell.IDLE] ** 6
         self._recent = [cells[cell.SMOOTHED + i] * unit for i in (1, 2, 3, 4)]
         self._recent += [cells[cell.ABOVE + i] * unit for i in (1, 3)]
         self._recent += [(cells[cell.ABOVE_LATELY + 1] - cells[cell.ABOVE + 1]) * unit]
@@ -43,6 +46,8 @@ class Origin:
             cells[cell.FESTIVE] * 8,
             cells[cell.ABOVE + 5] * unit / 3,
             cells[cell.SMOOTHED] * unit / 2,
+            self._activity,
+            self._idle,
             2 * 0.995 ** cells[cell.HOURS],
         ]
 
@@ -51,11 +56,13 @@ class Origin:
         x, unit = self._x, self._unit
         weather = x[WARMTH] * warmth(self._cells, at)
         fast, slow = x[FAST] * FAST_PERSISTENCE**lead_h, x[SLOW] * SLOW_PERSISTENCE**lead_h
-        base = steady + weather + slow + fast
+        base = _above_zero(steady + weather + slow + fast)
         shape = base / self._mean - 1
         terms = [fast * unit, slow * unit, weather * unit, shape * self._recent[2], shape]
+        terms += [shape * self._activity, shape * self._idle]
         hints = self._hints(at, base)
         inputs = hints + terms + self._recent + self._setting(at, lead_h) + self._character
+        base = _above_zero(base + self._cells[cell.RECURRING + at.weekday * 24 + at.hour])
         # A hint's size says how far to believe it, and a small net is slow to work that out.
         return base, inputs + [abs(each) - 0.5 for each in hints[:12] + self._recent[:3:2]]
 
@@ -80,6 +87,7 @@ class Origin:
             beside * unit / 2,
             cells[cell.HOLIDAY + hour] * unit * at.holiday,
             contrast * unit / 3,
+            _agreed(hints[0], hints[2]),
         ]
 
     def _setting(self, at: Moment, lead_h: Any) -> list[Any]:
@@ -108,9 +116,16 @@ class Origin:
             (at.season_c - 15) / 8,
             at.rain**0.5,
             at.damp**0.5 / 2,
-            at.soak**0.5 / 3,
             cells[cell.DAMP] ** 0.5 / 2,
-            cells[cell.SOAK] ** 0.5 / 3,
             (cells[cell.MEAN] - cells[cell.YEAR_MEAN]) * self._unit / 2,
-            at.hour / 12 - 1,
         ]
+
+
+def _above_zero(value: Any) -> Any:
+    return (value + abs(value)) / 2
+
+
+def _agreed(a: Any, b: Any) -> Any:
+    """The smaller of two numbers with the same sign, or else 0."""
+    middle, half = (a + b) / 2, abs(a - b) / 2
+    return _above_zero(middle - half) - _above_zero(-middle - half)

@@ -91,7 +91,7 @@ class Forecaster:
             low, high = DECILE + trust * low, DECILE + trust * high
             centre = base + trust * correction * origin.scale
             expected = max(0.0, centre)
-            filtered.append(max(0.0, base))
+            filtered.append(base)
             corrected.append(max(0.0, base + correction * origin.scale))
             outlook.expected.append(expected)
             outlook.p10.append(max(0.0, centre - max(low, _MIN_DISTANCE) * below * origin.scale))

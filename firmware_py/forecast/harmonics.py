@@ -14,11 +14,11 @@ SLOW_PERSISTENCE, FAST_PERSISTENCE = 0.97, 0.7
 # States that share a noise ratio: name, how many, persistence, prior variance, and the ratio
 # that holds until one is fitted, for smooth series and for lumpy ones.
 GROUPS = (
-    ("level", 1, 1.0, 300.0, 4e-3, 3e-5),
-    ("long_waves", 4, 1.0, 30.0, 4e-4, 1e-5),
-    ("middle_waves", 8, 1.0, 5.0, 1e-4, 5e-6),
+    ("level", 1, 1.0, 300.0, 4e-3, 1e-4),
+    ("long_waves", 4, 1.0, 30.0, 4e-4, 2e-5),
+    ("middle_waves", 8, 1.0, 5.0, 1e-4, 7e-6),
     ("short_waves", 11, 1.0, 0.5, 6e-6, 2e-6),
-    ("weekend", 13, 1.0, 1.0, 1.5e-5, 2e-6),
+    ("weekend", 13, 1.0, 1.0, 1.5e-5, 1e-5),
     ("rest_day", 7, 1.0, 0.5, 3e-6, 1e-6),
     ("warmth", 1, 0.9999, 0.05, 1e-5, 1e-7),
     ("slow", 1, SLOW_PERSISTENCE, 1.0, 2e-2, 1e-3),
@@ -35,6 +35,7 @@ def harmonic_filter(settings: dict[str, float], lumpy: bool = False) -> Kalman:
     """`settings` holds fitted noise ratios; those that it lacks take their defaults."""
     persistence = [group[2] for group in GROUPS for _ in range(group[1])]
     prior = [group[3] for group in GROUPS for _ in range(group[1])]
+    prior[DAILY] = prior[DAILY + _WEEKEND] = 10.0  # The levels of days off, beside their waves.
     return Kalman(persistence, drifts(settings, lumpy), prior)
 
 

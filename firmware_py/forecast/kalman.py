@@ -18,9 +18,9 @@ class Kalman:
         self._prior, self.P = vector(prior), zeros((len(prior), len(prior)))
         self.forget()
         if not ON_BOARD:  # A board has no room for a second matrix, and goes by rows.
-            self._FF = zeros(self.P.shape)
+            self._FF = zeros((len(prior), len(prior)))
             subtract_outer(self._FF, self.persistence)
-            self._FF *= -1.0
+            self._FF = -self._FF
 
     def forget(self) -> None:
         self.x = zeros(len(self._prior))
@@ -32,8 +32,8 @@ class Kalman:
         """x = F x and P = F P Fᵀ + Q, `steps` times over."""
         x, P = self.x, self.P
         if steps == 1 and not ON_BOARD:
-            x *= self.persistence
-            P *= self._FF
+            x *= self.persistence  # type: ignore[arg-type]  # In place, as numpy alone can.
+            P *= self._FF  # type: ignore[arg-type]
             P.reshape((P.size,))[:: len(x) + 1] += self.drift
             return
         for i in self._fading:

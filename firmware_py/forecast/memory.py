@@ -44,7 +44,7 @@ class Memory:
         self.settings, self.lumpy = settings or {}, False
         self.kalman, self._screen = harmonic_filter(self.settings), Screen()
         self.last_s = 0
-        self._moments = [0.0] * 4  # Daily use, its variance, the warmth's, and their covariance.
+        self._moments = [0.0] * 3  # The variances of daily use and warmth, and their covariance.
 
     @property
     def hours(self) -> int:
@@ -57,7 +57,7 @@ class Memory:
     def forget(self) -> None:
         """In place: a board has no room for a second memory."""
         self.almanac, self._screen = Almanac(self.almanac.calendar, self.almanac.weather), Screen()
-        self.last_s, self._moments = 0, [0.0] * 4
+        self.last_s, self._moments = 0, [0.0] * 3
         self.profiles.forget()
         self.kalman.forget()
 
@@ -69,52 +69,61 @@ class Memory:
         """Whether the value was believed. `at` is for a caller who has asked the almanac."""
         at, kalman, cells = at or self.almanac.advance(time_s), self.kalman, self.profiles.cells
         if not self.hours:
-            kalman.x[0], self._moments[0], self.last_s = value, value, time_s - HOUR_S
+            kalman.x[0], self.last_s = value, time_s - HOUR_S
         H = regressors(at.hour, at.day_type, warmth(cells, at))
         kalman.predict(min((time_s - self.last_s) // HOUR_S, _LONGEST_GAP_H))
         self.last_s = time_s
         expected = float(np.dot(H, kalman.x))
         steady = expected - float(kalman.x[SLOW] + kalman.x[FAST])
-        if self.hours >= 24:
-            screened = self._screened(at, value, expected, steady)
-            if screened is None:
-                return False
-            value = screened
+        screened = self._screened(at, value, expected, steady)
+        if screened is None:
+            return False
+        innovation, recurring = screened
+        value = expected + innovation
         kalman.update(H, value)
-        self.profiles.learn(at, value, value - steady, value - expected)
-        self._correlate(value, at.day_c - at.season_c)
+        self.profiles.learn(at, value, value - steady, innovation, recurring)
+        self._correlate(at.day_c - at.season_c)
         if self.lumpy != (cells[cell.SPREAD] > LUMPY_FROM * cells[cell.MEAN]):
             self.lumpy = not self.lumpy
             self.tune(self.settings)
         return True
 
-    def _screened(self, at: Moment, value: float, expected: float, steady: float) -> float | None:
-        cells = self.profiles.cells
-        spread = max(scale(cells), cells[cell.SIZE + at.hour])
-        if self.lumpy:
-            # In a home a bath is no spike and an empty house no stuck meter.
-            return expected + self._screen.trim(
-                value - expected, 10 * max(spread, cells[cell.YEAR_MEAN])
-            )
-        if self._screen.is_stuck(value, value - expected, spread):
+    def _screened(
+        self, at: Moment, value: float, expected: float, steady: float
+    ) -> tuple[float, float] | None:
+        """The innovation to learn from, and apart from it, any spike that recurs."""
+        cells, screen, innovation = self.profiles.cells, self._screen, value - expected
+        if self.hours < 24:
+            return innovation, 0.0
+        confirmed = screen.confirm(at.weekday * 24 + at.hour, innovation)
+        tolerance = max(scale(cells), cells[cell.SIZE + at.hour])
+        if self.lumpy:  # In a home a bath is no spike, and an empty house no stuck meter.
+            tolerance = 10 * max(tolerance, cells[cell.YEAR_MEAN])
+        elif screen.is_stuck(value, innovation - confirmed, tolerance):
             return None
-        if self._screen.has_shifted(value - steady, spread):
-            # What the AR terms have carried becomes the level, and the waves are in doubt again.
-            x, P = self.kalman.x, self.kalman.P
-            P[0, 0] += 20.0
-            for i in range(1, DAILY):
-                P[i, i] += 2.0 / i
-            x[0], x[SLOW] = x[0] + x[SLOW], 0.0
-        return expected + self._screen.trim(value - expected, spread)
+        elif screen.has_shifted(value - steady, tolerance):
+            self._reopen()
+        trimmed = screen.trim(innovation, tolerance)
+        if abs(confirmed) > abs(trimmed):  # The daily waves would smear it over the whole week.
+            return math.copysign(min(abs(innovation - confirmed), abs(trimmed)), trimmed), confirmed
+        return trimmed, 0.0
 
-    def _correlate(self, value: float, above_c: float) -> None:
-        cells, (day, use, warm, both) = self.profiles.cells, self._moments
-        day += (value - day) / 24
-        excess = (day - cells[cell.MEAN]) / scale(cells)
+    def _reopen(self) -> None:
+        """What the slow AR term has carried becomes the level, and the waves are in doubt again."""
+        x, P = self.kalman.x, self.kalman.P
+        x[0], x[SLOW] = x[0] + x[SLOW], 0.0
+        P[0, 0] += 20.0
+        for i in range(1, DAILY):
+            P[i, i] += 2.0 / i
+        P[DAILY, DAILY] += 1.0
+
+    def _correlate(self, above_c: float) -> None:
+        cells, (use, warm, both) = self.profiles.cells, self._moments
+        excess = (cells[cell.DAY_MEAN] - cells[cell.MEAN]) / scale(cells)
         use += (excess * excess - use) / _CORRELATION_H
         warm += (above_c * above_c - warm) / _CORRELATION_H
         both += (excess * above_c - both) / _CORRELATION_H
-        self._moments = [day, use, warm, both]
+        self._moments = [use, warm, both]
         if cells[cell.HOURS] > cell.SLOW_H:
             cells[cell.CORRELATION] = both / math.sqrt(use * warm + 1e-6)
 

@@ -20,12 +20,15 @@ LAST, RECENT, SIZE, HOLIDAY = range(DAY_TYPE + 72 * ROW, DAY_TYPE + 72 * ROW + 9
 # day, and how far off it has been once that is allowed for.
 ABOVE_LATELY, ABOVE, OFF = range(HOLIDAY + 24, HOLIDAY + 42, 6)
 
-SMOOTHED = OFF + 6  # The residual over about 1, 3, 8, 24 and 96 hours.
+RECURRING = OFF + 6  # For each hour of the week: a spike that is expected again.
+SMOOTHED = RECURRING + 168  # The residual over about 1, 3, 8, 24 and 96 hours.
 _SMOOTHING_H = (1, 3, 8, 24, 96)
 (
     HOURS,
     MEAN,  # Of the value over two weeks.
     YEAR_MEAN,
+    DAY_MEAN,
+    IDLE,  # The share of the last half day with next to no use.
     SPREAD,  # The mean size of the residual over two weeks.
     DAY_SPREAD,
     SURPRISE,  # The mean size of the error one hour ahead.
@@ -35,10 +38,9 @@ _SMOOTHING_H = (1, 3, 8, 24, 96)
     CORRELATION,  # Of daily use and temperature, each less its mean over two weeks.
     DAY_C,  # The weather of the last hour that was learned.
     DAMP,
-    SOAK,
     FESTIVE,
     _END,
-) = range(SMOOTHED + 5, SMOOTHED + 20)
+) = range(SMOOTHED + 5, SMOOTHED + 21)
 
 SLOW_H = 336
 _STEADY_H = 1000
@@ -53,12 +55,19 @@ class Profiles:
         for i in range(_END):
             self.cells[i] = 0.0
 
-    def learn(self, at: Moment, value: float, residual: float, innovation: float) -> None:
-        """`residual` is the value less the filter's level, waves and temperature term."""
+    def learn(
+        self, at: Moment, value: float, residual: float, innovation: float, recurring: float
+    ) -> None:
+        """`residual` is the value less the filter's level, waves and temperature term.
+
+        `recurring` is a spike that was taken out of `value` and that last week had too.
+        """
         cells = self.cells
         cells[HOURS] = hours = min(cells[HOURS] + 1, 10_000)
         slow, steady = 1 / min(hours, SLOW_H), 1 / min(hours, _STEADY_H)
-        week = WEEK + (at.weekday * 24 + at.hour) * ROW
+        slot = at.weekday * 24 + at.hour
+        week = WEEK + slot * ROW
+        cells[RECURRING + slot] = recurring or cells[RECURRING + slot] / 3
         cells[MEAN] += (abs(value) - cells[MEAN]) * slow
         self._learn_habits(at, residual, cells[week + RESIDUALS], steady)
         self._learn_row(week, 0, value, residual, steady)
@@ -66,10 +75,12 @@ class Profiles:
         for i, span_h in enumerate(_SMOOTHING_H, SMOOTHED):
             cells[i] += (residual - cells[i]) / span_h
         cells[YEAR_MEAN] += (abs(value) - cells[YEAR_MEAN]) / min(hours, 4000)
+        cells[DAY_MEAN] += (abs(value) - cells[DAY_MEAN]) / min(hours, 36)
+        cells[IDLE] += ((value < 0.2 * cells[YEAR_MEAN]) - cells[IDLE]) / 12
         cells[SPREAD] += (abs(residual) - cells[SPREAD]) * slow
         cells[DAY_SPREAD] += (abs(residual) - cells[DAY_SPREAD]) / min(hours, 24)
         cells[SURPRISE] += (abs(innovation) - cells[SURPRISE]) * slow
-        cells[DAY_C], cells[DAMP], cells[SOAK] = at.day_c, at.damp, at.soak
+        cells[DAY_C], cells[DAMP] = at.day_c, at.damp
         cells[FESTIVE] += (at.holiday - cells[FESTIVE]) / 168
 
     def _learn_habits(self, at: Moment, residual: float, weekly: float, rate: float) -> None:

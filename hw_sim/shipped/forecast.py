@@ -1,7 +1,7 @@
 """The shipped forecast model: real districts, simulated homes and streets of them.
 
-Each is also replayed in short pieces, so that the net knows a node's first days, and most of them
-without weather or holidays, as many nodes run.
+Most go without weather or holidays, as many nodes do, and are given the upsets that their records
+are short of. All are replayed in short pieces too, so that the net knows a node's first days.
 """
 
 from collections.abc import Iterator
@@ -15,9 +15,11 @@ from firmware_py.model.bundle import Model
 from hw_sim.districts import SHIPPED_UNTIL_S, load_districts
 from hw_sim.homes.household import Household
 from hw_sim.homes.recording import record
+from hw_sim.shipped.upsets import upset_district, upset_home
 from models_export.conditions import Conditions
 from models_export.series import Series
 from models_export.training.forecast import train_forecast
+from models_export.training.forecast_filter import fit_filter
 
 _HOMES = range(1000, 1048)
 _STREET_SIZES = (3, 6, 12, 24)
@@ -27,16 +29,17 @@ _PIECE_H, _PIECES = 10 * 24, 8
 
 def build() -> Model:
     districts, conditions = load_districts()
-    histories = [
-        (series.before(SHIPPED_UNTIL_S), known)
-        for series in districts
-        for known in (conditions, Conditions(conditions.zone))
-    ]
-    homes = [_home(seed) for seed in _HOMES]
+    districts, rng = (
+        [series.before(SHIPPED_UNTIL_S) for series in districts],
+        np.random.default_rng(0),
+    )
+    histories = [(series, conditions) for series in districts]
+    homes = [upset_home(_home(seed), rng) for seed in _HOMES]
     histories += [(series, Conditions(ZoneInfo("UTC"))) for series in homes[:20] + _streets(homes)]
-    rng = np.random.default_rng(0)
+    settings = fit_filter(histories)
+    histories += [(upset_district(s, rng), Conditions(conditions.zone)) for s in districts]
     pieces = [(piece, known) for series, known in histories for piece in _pieces(series, rng)]
-    return train_forecast(histories + pieces[::2])
+    return train_forecast(histories + pieces[::2], settings=settings)
 
 
 def _home(seed: int) -> Series:

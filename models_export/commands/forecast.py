@@ -1,23 +1,32 @@
 """Forecast every series of a file from the hour after its last row."""
 
 import sys
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 import typer
 
 from firmware_py.errors import InputError
+from firmware_py.forecast.outlook import Outlook
 from firmware_py.local_time import HOUR_S
 from models_export.commands import options as opt
 from models_export.csv_output import iso_times, write_csv
+from models_export.evaluation.days import summarise_days
+from models_export.evaluation.plots import plot_forecasts
 from models_export.export.packaging import load_model
+from models_export.methods import workings
 from models_export.methods.catalogue import DEFAULT, METHODS, make_method
-from models_export.methods.method import TooLittleHistory
+from models_export.methods.method import Method, TooLittleHistory
 from models_export.methods.options import MethodOptions
+from models_export.planning.epanet import write_forecasts
 from models_export.progress import track
 from models_export.reading.history import read_history
 from models_export.reading.options import ReadOptions
 from models_export.reading.surroundings import read_conditions
+from models_export.series import Series
 
 app = typer.Typer(add_completion=False)
 
@@ -34,23 +43,52 @@ def forecast(
     weather: opt.WeatherFile = None,
     holidays: opt.Holidays = None,
     out: opt.Out = None,
+    daily: Annotated[
+        Path | None, typer.Option(metavar="F", help="Also write each day's total and peak.")
+    ] = None,
+    epanet: Annotated[
+        Path | None, typer.Option(metavar="F", help="Also write EPANET patterns.")
+    ] = None,
+    export: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write what the method learned: tables, nets, gaps."),
+    ] = None,
+    plot: opt.Plot = None,
 ) -> None:
     history = read_history(file, reading)
-    conditions = read_conditions(history, weather, holidays)
+    conditions, zone = read_conditions(history, weather, holidays), history.zone
     forecaster = make_method(method, conditions, load_model(model) if model else None, settings)
-    forecaster.fit(history.series)
-    tables = []
-    for series in track(history.series, "forecasting"):
+    exporting = workings.require_exporting(forecaster, method) if export else None
+    made = _forecast_each(forecaster, history.series, horizon)
+    if not made:
+        raise InputError(f"{file}: no series could be forecast")
+    write_csv((_hourly(series, outlook, zone) for series, outlook in made), out)
+    if daily:
+        write_csv((summarise_days(series, outlook, zone) for series, outlook in made), daily)
+    if epanet:
+        write_forecasts(made, zone, epanet)
+    if export and exporting:
+        workings.write_files(exporting.workings([series for series, _ in made]), export)
+    if plot and isinstance(forecaster, workings.Drawing):
+        workings.draw_each(forecaster, [series for series, _ in made], horizon, plot)
+    elif plot:
+        plot_forecasts(made, zone, plot)
+
+
+def _forecast_each(
+    method: Method, history: Sequence[Series], hours: int
+) -> list[tuple[Series, Outlook]]:
+    method.fit(history)
+    made = []
+    for series in track(history, "forecasting"):
         try:
-            outlook = forecaster.forecast(series, horizon)
+            made.append((series, method.forecast(series, hours)))
         except TooLittleHistory as lack:
             print(f"warning: {lack}", file=sys.stderr)
-            continue
-        times = iso_times(
-            range(series.end_s, series.end_s + horizon * HOUR_S, HOUR_S), history.zone
-        )
-        bands = {"forecast": outlook.expected, "p10": outlook.p10, "p90": outlook.p90}
-        tables.append(pd.DataFrame({"series": series.name, "time": times, **bands}))
-    if not tables:
-        raise InputError(f"{file}: no series could be forecast")
-    write_csv(pd.concat(tables), out)
+    return made
+
+
+def _hourly(series: Series, outlook: Outlook, zone: ZoneInfo) -> pd.DataFrame:
+    times_s = range(outlook.start_s, outlook.start_s + len(outlook.expected) * HOUR_S, HOUR_S)
+    values = {"forecast": outlook.expected, "p10": outlook.p10, "p90": outlook.p90}
+    return pd.DataFrame({"series": series.name, "time": iso_times(times_s, zone), **values})

@@ -24,6 +24,10 @@ def random_mlp(widths: Sequence[int], rng: np.random.Generator) -> Mlp:
     return Mlp(list(layers), np.zeros((widths[-1], widths[0])))
 
 
+def run_rows(mlp: Mlp, rows: Matrix) -> Matrix:
+    return _forward(_weights(mlp), rows)[1]
+
+
 def descend(
     start: Mlp,
     rows: Matrix,
@@ -40,9 +44,7 @@ def descend(
 
     Unless `anchored`, matrices decay towards zero. `noise` is added to the inputs.
     """
-    arrays = [start.skip, *(array for layer in start.layers for array in layer)]
-    origins = [np.array(array, np.float32) for array in arrays]
-    weights = [array.copy() for array in origins]
+    origins, weights = _weights(start), _weights(start)
     if not anchored:
         origins = [array if array.ndim == 1 else 0 * array for array in origins]
     jitter = noise * np.random.default_rng(0).standard_normal((4 * batch_size, rows.shape[1]), "f")
@@ -60,14 +62,24 @@ def descend(
     return Mlp(list(zip(rest[::2], rest[1::2], strict=True)), skip)
 
 
-def _backpropagate(
-    weights: list[Matrix], x: Matrix, batch: NDArray[np.int64], gradient: Gradient
-) -> list[Matrix]:
+def _weights(mlp: Mlp) -> list[Matrix]:
+    arrays = [mlp.skip, *(array for layer in mlp.layers for array in layer)]
+    return [np.array(array, np.float32) for array in arrays]
+
+
+def _forward(weights: list[Matrix], x: Matrix) -> tuple[list[Matrix], Matrix]:
+    """Each layer's inputs, and the outputs."""
     skip, matrices, biases = weights[0], weights[1::2], weights[2::2]
     inputs = [x]
     for matrix, bias in zip(matrices[:-1], biases[:-1], strict=True):
         inputs.append(np.maximum(inputs[-1] @ matrix.T + bias, 0))
-    outputs = inputs[-1] @ matrices[-1].T + biases[-1] + x @ skip.T
+    return inputs, inputs[-1] @ matrices[-1].T + biases[-1] + x @ skip.T
+
+
+def _backpropagate(
+    weights: list[Matrix], x: Matrix, batch: NDArray[np.int64], gradient: Gradient
+) -> list[Matrix]:
+    matrices, (inputs, outputs) = weights[1::2], _forward(weights, x)
     delta = (gradient(outputs, batch) / len(x)).astype(np.float32)
     skip_slope, slopes = delta.T @ x, list[Matrix]()
     for matrix, below in zip(reversed(matrices), reversed(inputs), strict=True):

@@ -16,7 +16,7 @@ from models_export.conditions import Conditions
 from models_export.methods.method import TooLittleHistory
 from models_export.progress import track
 from models_export.series import Series
-from models_export.training.descent import Matrix, descend, random_mlp
+from models_export.training.descent import Matrix, descend, random_mlp, run_rows
 from models_export.training.forecast_examples import Recording
 from models_export.training.forecast_filter import fit_filter
 
@@ -24,9 +24,11 @@ Histories = Sequence[tuple[Series, Conditions]]
 # Like `map`, for the work on each series. A cluster may do it elsewhere.
 Mapper = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
 
-_HIDDEN = 48
+_HIDDEN = 46
 _ROWS_PER_HOUR, _MAX_ROWS = 6, 700_000
 _MIN_HOURS = 72
+_HOURS_TO_REFIT = 26 * 168  # With fewer, a model that is refined keeps its filter's settings.
+_REHEARSAL, _SHARES, _TIE = 0.7, (0.0, 0.25, 0.5, 0.75, 1.0), 1.01
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,13 @@ class Lessons:
     def __getitem__(self, rows: NDArray[np.bool_]) -> "Lessons":
         return Lessons(*(column[rows] for column in vars(self).values()))
 
+    def loss(self, mlp: Mlp) -> float:
+        size = np.abs(run_rows(mlp, self.inputs)[:, 0] - self.target)
+        squared = np.minimum(size, self.knee)
+        return float(
+            np.mean(self.weight * squared * (size - squared / 2) / np.minimum(self.knee, 2))
+        )
+
     def gradient(self, outputs: Matrix, batch: NDArray[np.int64]) -> Matrix:
         """Of Huber's loss for the forecast, and of the pinball loss for the two deciles."""
         error, knee = outputs[:, 0] - self.target[batch], self.knee[batch]
@@ -53,13 +62,23 @@ class Lessons:
 
 
 def train_forecast(
-    histories: Histories, seed: int = 0, start: Model | None = None, mapper: Mapper = map
+    histories: Histories,
+    seed: int = 0,
+    start: Model | None = None,
+    mapper: Mapper = map,
+    settings: dict[str, float] | None = None,
 ) -> Model:
-    """One net for all the series. With `start`, refine that model instead of beginning anew."""
+    """One net for all the series. With `start`, refine that model instead of beginning anew.
+
+    The filter is fitted to the same series, unless its `settings` are given.
+    """
     if start:
         require_shape(start, FORECAST, FEATURE_SET, FEATURE_COUNT, OUTPUT_COUNT)
     rng = np.random.default_rng(seed)
-    settings = dict(start.settings) if start else fit_filter(histories)
+    if settings is None:
+        settings = dict(start.settings) if start else {}
+        if not start or sum(series.known_hours for series, _ in histories) >= _HOURS_TO_REFIT:
+            settings |= fit_filter(histories)
     lessons = gather_lessons(histories, settings, seed, mapper)
     mlp = _refine(start.mlp, lessons, rng) if start else _train(lessons, rng)
     until_s = max([s.end_s for s, _ in histories] + [start.trained_until_s if start else 0])
@@ -119,4 +138,28 @@ def _train(lessons: Lessons, rng: np.random.Generator) -> Mlp:
 
 
 def _refine(start: Mlp, lessons: Lessons, rng: np.random.Generator) -> Mlp:
-    return descend(start, lessons.inputs, lessons.gradient, rng, 600, 1e-3, decay=10, noise=0.2)
+    """Go from `start` towards the new lessons as far as a rehearsal on their early part pays."""
+    early, late = lessons[lessons.age < _REHEARSAL], lessons[lessons.age >= _REHEARSAL]
+    if not (len(early.inputs) and len(late.inputs)):
+        return start
+    rehearsal = _adapt(start, early, rng)
+    losses = [late.loss(_blend(start, rehearsal, share)) for share in _SHARES]
+    # All the lessons bear a longer step than a part of them, so a near tie goes to the longer.
+    share = max(s for s, loss in zip(_SHARES, losses, strict=True) if loss <= _TIE * min(losses))
+    return _blend(start, _adapt(start, lessons, rng), share)
+
+
+def _adapt(start: Mlp, lessons: Lessons, rng: np.random.Generator) -> Mlp:
+    """The more lessons, the looser the hold on `start`."""
+    rows = float(np.sum(0.4 / np.minimum(lessons.knee, 3)))  # A home's hour is mostly chance.
+    steps, decay = min(4000, 200 + int(rows / 40)), min(100.0, 100_000 / rows)
+    noise = max(0.2, min(0.5, 50 / rows**0.5))
+    return descend(start, lessons.inputs, lessons.gradient, rng, steps, 1e-3, decay, noise=noise)
+
+
+def _blend(start: Mlp, end: Mlp, share: float) -> Mlp:
+    layers = [
+        (w + (w_end - w) * share, b + (b_end - b) * share)
+        for (w, b), (w_end, b_end) in zip(start.layers, end.layers, strict=True)
+    ]
+    return Mlp(layers, start.skip + (end.skip - start.skip) * share)

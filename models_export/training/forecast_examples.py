@@ -39,7 +39,7 @@ class _Rows:
         self._flat, self._firsts = tables.ravel(), picks * tables.shape[1]
 
     def __getitem__(self, index: int | Integers) -> NDArray[np.floating]:
-        return self._flat.take(self._firsts + index)
+        return self._flat[self._firsts + index]
 
 
 class Recording:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from firmware_py.arrays import Array
 from firmware_py.forecast.harmonics import GROUPS, LUMPY, drifts, harmonic_filter, regressors
 from firmware_py.forecast.memory import LUMPY_FROM
 from firmware_py.local_time import HOUR_S
@@ -29,7 +30,7 @@ _FIRSTS = np.cumsum([0] + [group[1] for group in GROUPS[:-1]])
 @dataclass(frozen=True)
 class _Stretch:
     values: Floats
-    regressors: list[Floats]
+    regressors: list[Array]
     lumpy: bool
 
 

@@ -55,3 +55,44 @@ def test_a_backtest_cannot_see_the_future(metercast, flows, tmp_path):
     after, early = forecasts(), before["origin"] < "2022-10-28"
     assert before[early].equals(after[early])
     assert not before[~early].equals(after[~early])
+
+
+def test_daily_totals_are_volumes_over_local_days(metercast, flows, tmp_path):
+    options = ["--tz", "Europe/Rome", "--horizon", 30, "--daily", tmp_path / "days.csv"]
+    assert metercast("forecast", flows, *options).code == 0
+    days = pd.read_csv(tmp_path / "days.csv")
+    assert days[["day", "hours", "total_unit"]].to_numpy().tolist() == [
+        ["2022-10-30", 25, "L"],
+        ["2022-10-31", 5, "L"],
+    ]
+    day, litres = days.iloc[0], 3600 * (240 + shape(2))
+    assert day["total"] == pytest.approx(litres, rel=0.01)
+    assert day["total_p10"] < day["total"] < day["total_p90"] < 1.02 * litres
+    assert day["peak_time"] == "2022-10-30T06:00:00+01:00"
+    assert 13.7 < day["peak_p10"] < day["peak_p90"] < 14.5
+
+
+def test_a_backtest_scores_only_the_days_asked_for_by_the_group_asked_for(metercast, flows):
+    options = ["--from", "2022-10-24", "--to", "2022-10-25", "--by", "weekday"]
+    scores = pd.read_csv(io.StringIO(metercast("backtest", flows, *options).out))
+    assert scores["weekday"].tolist() == ["Mon", "Tue"]
+    assert scores["mae"].to_numpy() == pytest.approx(0.08, abs=0.04)  # That of the noise.
+
+
+@pytest.mark.parametrize("command", [["forecast"], ["backtest", "--from", "2022-10-27"]])
+def test_plots_name_the_series(metercast, flows, tmp_path, command):
+    assert metercast(*command, flows, "--plot", tmp_path / "plot.svg").code == 0
+    assert "north" in (tmp_path / "plot.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("days", "cause"),
+    [
+        (["--from", "2030-01-01"], "no midnight from 2030-01-01"),
+        (["--from", "2022-10-20", "--to", "2022-10-19"], "is before --from"),
+    ],
+)
+def test_a_backtest_without_days_says_so(metercast, flows, days, cause):
+    run = metercast("backtest", flows, *days)
+    assert run.code == 2
+    assert cause in run.err
