@@ -22,6 +22,7 @@ from firmware_py.wire.commands import Command, HistoryUpdate, ModelUpdate
 log = logging.getLogger(__name__)
 
 _RETRY_WRITE_S = 60
+_STATES_AT_ONCE = 10  # All meters end their hour together, and all states at once take megabytes.
 
 
 class Gateway:
@@ -134,9 +135,12 @@ class Gateway:
 
     def _save(self, meters: list[Meter]) -> None:
         time_s = self.time_s or 0
-        if self.store.write([meter.checkpoint() for meter in meters]):
-            for meter in meters:
-                meter.saved(time_s)
-        elif meters:
-            self._write_failed_s = time_s
-            self.store.count_lost(sum(meter.shed() for meter in meters))
+        for first in range(0, len(meters), _STATES_AT_ONCE):
+            group = meters[first : first + _STATES_AT_ONCE]
+            if self.store.write([meter.checkpoint() for meter in group]):
+                for meter in group:
+                    meter.saved(time_s)
+            else:
+                self._write_failed_s = time_s
+                self.store.count_lost(sum(meter.shed() for meter in group))
+        self.store.write()  # Acknowledgements free room, so they go in even if nothing else did.

@@ -107,7 +107,7 @@ class Measures:
 
     @property
     def announced_litres(self) -> float:
-        """The total in the gateway's first health message since it started."""
+        """The total in the gateway's first health message since it started or lost its link."""
         self._bench.await_link()
         reports = filter(None, map(decode_health, self._bench.relay.health))
         return next((report.meters[METER].total_ml or 0 for report in reports), 0) / 1000

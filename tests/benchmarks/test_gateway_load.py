@@ -75,9 +75,10 @@ def test_two_hundred_meters_at_one_hertz_over_modbus(configure):
         learned = gateway.meters["m1"].checkpoint()
         gateway.store.write([learned._replace(meter=f"m{n + 1}") for n in range(METERS)])
     # A tenth of the homes draw water at any moment.
-    total_ml = dial(clock.now_s)
+    total_ml, polls = dial(clock.now_s), []
 
     def counter(unit):
+        polls.append(unit)
         minutes, second = divmod(int(time.time()) - clock.now_s + 3 * unit, 600)
         return total_ml + 100 * (60 * minutes + min(second, 60))
 
@@ -90,12 +91,15 @@ def test_two_hundred_meters_at_one_hertz_over_modbus(configure):
         wait_until(path.with_name("gateway.db.sock").exists, "the gateway")
         time.sleep(15)
         before_s, began = cpu_s(process.pid), time.monotonic()
+        polls.clear()
         time.sleep(60)
+        polls_per_s = len(polls) / (time.monotonic() - began)
         share = (cpu_s(process.pid) - before_s) / (time.monotonic() - began)
         meters = ask(path.with_name("gateway.db"), {})["meters"].values()
         peak_mb = megabytes(process.pid, "VmHWM")
-    print(f"\n{METERS} meters at 1 Hz: {share:.1%} of a core, at most {peak_mb:.0f} MB")
+    print(f"\n{polls_per_s:.0f} polls a second: {share:.1%} of a core, at most {peak_mb:.0f} MB")
     assert all(meter["readings"] == "measured" and meter["forecast_litres"] for meter in meters)
+    assert polls_per_s > 0.95 * METERS
     assert share < 0.10
     assert peak_mb < 100
 

@@ -127,6 +127,9 @@ class Bench:
     def link(self, condition: Condition) -> None:
         """An unruly link drops, repeats and reorders messages."""
         self.relay.condition = condition
+        if condition == "down":
+            wait_until(lambda: not (self._gateway and self._gateway.link.ready), "the link to fall")
+            self.relay.health.clear()
 
     @order
     def disk(self, condition: Literal["full", "free"]) -> None:
