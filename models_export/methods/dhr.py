@@ -14,10 +14,9 @@ from firmware_py.forecast.outlook import Outlook
 from firmware_py.local_time import HOUR_S
 from models_export.conditions import Conditions
 from models_export.csv_output import iso_times
-from models_export.methods.method import TooLittleHistory
 from models_export.methods.workings import Files
 from models_export.progress import track
-from models_export.replay import Replay
+from models_export.replay import Replay, Replays
 from models_export.series import Floats, Series
 from models_export.training.forecast_filter import fit_filter
 
@@ -35,20 +34,14 @@ class Dhr:
     def __init__(self, conditions: Conditions) -> None:
         self._conditions = conditions
         self._settings: dict[str, float] = {}
-        self._replays: dict[str, Replay] = {}
+        self._replays = Replays(self._start)
 
     def fit(self, history: Sequence[Series]) -> None:
         self._settings = fit_filter([(series, self._conditions) for series in history])
-        self._replays.clear()
+        self._replays = Replays(self._start)
 
     def forecast(self, past: Series, hours: int) -> Outlook:
-        replay = self._replays.get(past.name)
-        if replay is None or replay.until_s > past.end_s:
-            replay = self._replays[past.name] = self._start(past)
-        replay.catch_up(past)
-        if outlook := replay.forecaster.forecast(past.end_s, hours):
-            return outlook
-        raise TooLittleHistory(f"{past.name} has no measured hour to forecast from")
+        return self._replays.forecast(past, hours)
 
     def components(self, series: Series) -> pd.DataFrame:
         """For each hour: the smoothed components, and the value with their sum in its gaps."""

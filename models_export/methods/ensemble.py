@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
-from firmware_py.forecast.forecaster import Outlook
+from firmware_py.forecast.outlook import Outlook
 from firmware_py.local_time import DAY_S
 from models_export.methods.method import Method, TooLittleHistory
 from models_export.methods.workings import Files

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from firmware_py.errors import InputError
-from firmware_py.forecast.forecaster import Outlook
+from firmware_py.forecast.outlook import Outlook
 from models_export.series import Series
 
 

@@ -7,7 +7,7 @@ from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 
-from firmware_py.forecast.forecaster import Outlook
+from firmware_py.forecast.outlook import Outlook
 from models_export.conditions import Conditions
 from models_export.methods.almanac import Almanac
 from models_export.methods.bands import TRIAL_DAYS, error_deciles

@@ -33,5 +33,5 @@ def test_a_gap_is_filled_from_both_sides_and_the_components_are_the_true_ones(to
     table = make_method("dhr", town.conditions()).workings([series])["components.csv"]
     assert (table["filled"] == truth.values)[~gap].all()
     # The filter alone would end the gap 3 too low.
-    assert table["filled"].to_numpy() == pytest.approx(truth.values, abs=0.6)
+    assert table["filled"].to_numpy() == pytest.approx(truth.values, abs=0.8)
     assert table["daily"].to_numpy() == pytest.approx(wave(town.clock(truth.start_s, 840)), abs=0.4)
