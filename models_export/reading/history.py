@@ -64,6 +64,8 @@ def examine(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Exa
     if file.at_end and any(readings.kind != "register" for readings in found):
         file.findings.note("Times", "each names the end of its interval")
     _doubt_the_clock(file, first, options)
+    if first.kind != "register" and all(map(_is_patchy, series)):
+        file.findings.warn("most hours lack readings. If that means no flow, pass --gaps zero.")
     units = {one.unit for one in series}
     unit = units.pop() if len(units) == 1 else ""
     history = History(series, file.zone, unit, file.findings.warnings, holidays, options)
@@ -144,6 +146,10 @@ def _hourly(readings: Readings, start_s: int, count: int, bad_hours_s: Integers)
     hours.quality[is_flat | is_bad] = SUSPECT
     values = np.where(hours.is_learnable & ~is_flat & ~is_bad, hours.values, np.nan)
     return Series(readings.name, start_s, values, _unit_name(readings), hours.quality, hours.values)
+
+
+def _is_patchy(series: Series) -> bool:
+    return bool(np.sum(series.quality == SUSPECT) > max(5, series.known_hours))
 
 
 def _doubt_the_clock(file: Channels, readings: Readings, options: ReadOptions) -> None:

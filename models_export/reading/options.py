@@ -30,6 +30,9 @@ class ReadOptions:
     stamps: Annotated[
         Literal["start", "end"] | None, _rare("Which end of its interval a time names.")
     ] = None
+    gaps: Annotated[
+        Literal["unknown", "zero"], _rare("Zero, if the logger writes rows only while water runs.")
+    ] = "unknown"
     date_order: Annotated[DateOrder | None, _rare("The order of day, month and year.")] = None
     decimal: Annotated[Literal["point", "comma"] | None, _rare("The decimal mark.")] = None
     encoding: Annotated[str | None, _rare("The code page, such as cp1251.", "NAME")] = None

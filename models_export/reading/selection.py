@@ -26,7 +26,9 @@ def _flow_columns(wanted: str | None, table: Table, numeric: list[int]) -> list[
     if named and set(named) <= set(numeric):
         return named
     flows = [index for index in numeric if is_flow(table.headers[index])] or numeric
-    others = [table.headers[index] for index in numeric if index not in flows]
+    others = [
+        table.headers[index] for index in numeric if index not in flows and any(table.sample[index])
+    ]
     _leave_out(others, all(unit_in(table.headers[index]).ml for index in flows), table.findings)
     return flows
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from firmware_py.local_time import DAY_S, HOUR_S
-from models_export.reading.words import plain
+from models_export.reading.words import RATE, REGISTER, VOLUME, plain
 
 _US_GALLON, _IMPERIAL_GALLON, _CUBIC_FOOT = 3785.411784, 4546.09, 28316.846592
 _GALLON = "gal(?:lon)?s?"
@@ -106,6 +106,10 @@ def unit_in(header: str) -> Unit:
     if other := _AMOUNT.search(words) or re.search(r"(?i)\b[kmg]w\b", words):
         return Unit(other[0])
     return Unit(next((inner for inner in brackets if "/" in inner), ""))
+
+
+def names_a_quantity(header: str) -> bool:
+    return any(header in kind for kind in (RATE, VOLUME, REGISTER)) or bool(unit_in(header).name)
 
 
 def _is_a_name(match: re.Match[str], header: str) -> bool:

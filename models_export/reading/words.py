@@ -53,9 +53,8 @@ _THING = (
     "house|household|customer|account|user|location|serial|unique|variable|parameter|metric|field|"
     "measurement|zähler|messstelle|gerät|contador|medidor|contatore|compteur|licznik|счетчик"
 )
-METER = Words(
-    f"({_THING})(_(id|no|nr|number|nummer|name|key|code|serial)){{0,2}}|id|name|code|tags"
-)
+_KEY = "id|no|nr|number|nummer|name|key|code|serial|sn"
+METER = Words(f"({_THING})(_({_KEY})){{0,2}}|id|name|code|tags|* (id|sn|number|nummer)|*nummer")
 UNIT = Words("units?|uom|unit_of_measure(ment)?|einheit|unidad|unite|unita|eenheid|jednostka")
 QUALITY = Words("quality|qual|status|flag|read(ing)?_type|qualität|calidad|qualite")
 ROW_NUMBER = Words("|record|row|no|nr|n|id|idx|index|seq|line|table|result|unnamed_0|lfd_nr|lp")
@@ -71,7 +70,7 @@ REGISTER = Words(
 )
 VOLUME = Words(
     "usage|use|used|consum*|consom*|volum*|*verbrauch|*verbruik|*menge|förbrukning|forbrug|zużycie|"
-    "amount|quantity|объем|потребление|*用水量|*使用量"
+    "amount|quantity|diff|delta|объем|потребление|*用水量|*使用量"
 )
 RATE = Words("flow*|*flow|rate|demand|load|power|durchfluss|caudal|portata|debit|vazão|*流量*")
 

@@ -47,7 +47,7 @@ def clean(file: Channels, options: ReadOptions) -> list[Readings]:
     channels = tidied(file, options)
     told = [(options.kind, "as told")] * len(channels) if options.kind else None
     kinds = told or find_kinds(channels, file.findings)
-    found = [_clean(c, file, *kind) for c, kind in zip(channels, kinds, strict=True)]
+    found = [_clean(c, file, options, *kind) for c, kind in zip(channels, kinds, strict=True)]
     if not any(found):
         raise file.findings.error(TOO_FEW)
     return [readings for readings in found if readings]
@@ -89,7 +89,9 @@ def _without_codes(channel: Channel, file: Channels) -> Channel:
     return replace(channel, values=np.where(is_code, np.nan, values))
 
 
-def _clean(channel: Channel, file: Channels, kind: Kind, reason: str) -> Readings | None:
+def _clean(
+    channel: Channel, file: Channels, options: ReadOptions, kind: Kind, reason: str
+) -> Readings | None:
     channel, unit = by_the_second(channel, kind), channel.unit
     if kind != "rate" and unit.per_s:
         unit = Unit(unit.name.rpartition("/")[0], unit.ml)
@@ -112,6 +114,7 @@ def _clean(channel: Channel, file: Channels, kind: Kind, reason: str) -> Reading
         spans = interval_spans(channel, file, are_rates=kind == "rate")
         covered = spans.start_s[0], spans.end_s[-1]
         spans = spans.only(np.isfinite(spans.values))
+        spans = _with_zeros(spans, *covered) if options.gaps == "zero" else spans
     readings = Readings(channel.name, unit, kind, reason, spans, int(covered[0]), int(covered[1]))
     if kind != "register":
         mark_flows(spans, readings.ml_per_unit)
@@ -142,6 +145,20 @@ def _at_its_own_beat(channel: Channel) -> Channel:
     is_slower = beat_ms > 1.5 * np.median(np.diff(channel.time_ms))
     is_regular = np.mean(abs(steps_ms - beat_ms) <= beat_ms / 10) > 0.8
     return channel.only(is_known) if is_slower and is_regular else channel
+
+
+def _with_zeros(spans: Spans, first_s: int, last_s: int) -> Spans:
+    """Fills the gaps, and cuts them at the hours so that none looks like a volume spread out."""
+    hours_s = np.arange(first_s + -first_s % HOUR_S, last_s, HOUR_S)
+    before = (np.searchsorted(spans.start_s, hours_s, side="right") - 1).clip(0)
+    is_free = (hours_s >= spans.end_s[before]) | (hours_s < spans.start_s[0])
+    edges_s = np.unique(
+        np.concatenate([[first_s, last_s], hours_s[is_free], spans.start_s, spans.end_s])
+    )
+    values, quality = np.zeros(len(edges_s) - 1), np.zeros(len(edges_s) - 1, np.uint8)
+    rows = np.searchsorted(edges_s, spans.start_s)
+    values[rows], quality[rows] = spans.values, spans.quality
+    return replace(spans, start_s=edges_s[:-1], end_s=edges_s[1:], values=values, quality=quality)
 
 
 def _with_silences(time_s: Integers, totals: Floats, said: Codes) -> tuple[Integers, Floats, Codes]:

@@ -14,6 +14,7 @@ from models_export.reading.options import ReadOptions
 from models_export.reading.times.columns import TimeColumns
 from models_export.reading.times.instants import Instants
 from models_export.reading.times.spelling import NO_DATE, UNREADABLE, Stamps
+from models_export.reading.words import fold
 from models_export.series import Flags, Floats, Integers
 
 
@@ -54,6 +55,7 @@ def read_cells(
         found = [time.stamps(chunk, options.zone) for time in times]
         is_timed = found[0].date != NO_DATE
         if not is_timed.all():
+            _check_headers(table, chunk[~is_timed], times[0].date, numbers)
             untimed += _lines_with_numbers(chunk[~is_timed], numbers)
             chunk, found = chunk[is_timed], [some[is_timed] for some in found]
         _check_rows(table, chunk, times, found)
@@ -71,6 +73,19 @@ def read_cells(
     instants = [Instants(table, t, _joined(stamps.pop(0)), all_lines, options) for t in times]
     labels = {index: _texts(pieces) for index, pieces in categories.items()}
     return Cells(all_lines, instants, columns.finish(), labels, table.units | columns.units)
+
+
+def _check_headers(table: Table, rows: pd.DataFrame, date: int, numbers: list[int]) -> None:
+    """Files that were joined must have the same columns."""
+    name = table.headers[date].encode()[:12]
+    for line, row in rows[np.strings.startswith(rows[date].to_numpy(), name or b"?")].iterrows():
+        for index in numbers:
+            cell = str(row[index])
+            if not f" {fold(table.headers[index])}".endswith(f" {fold(cell)}"):
+                cause = (
+                    f"a second table has {quoted(cell)} in place of {quoted(table.headers[index])}"
+                )
+                raise table.findings.error(f"{cause}. Save each table as a file.", int(str(line)))
 
 
 def _lines_with_numbers(rows: pd.DataFrame, numbers: list[int]) -> list[int]:

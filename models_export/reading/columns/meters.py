@@ -8,6 +8,7 @@ from models_export.reading.columns.roles import Roles
 from models_export.reading.files.table import Table
 from models_export.reading.findings import quoted
 from models_export.reading.limits import MAX_SERIES
+from models_export.reading.units import names_a_quantity
 from models_export.series import Floats, Integers
 
 # Above this share of rows out of order, a file is taken to hold several meters.
@@ -31,7 +32,12 @@ def find_meters(table: Table, roles: Roles, cells: Cells) -> Texts | None:
             used = [index] if is_first_telling else [*used, index]
     candidates = {index: cells.texts[index] for index in roles.labels}
     if len(roles.values) > 1 and meters is None:
-        candidates |= {i: t for i in roles.values[:3] if (t := _as_serials(cells.numbers[i]))}
+        bare = [
+            i
+            for i in roles.values[:3]
+            if not (i in table.units or names_a_quantity(table.headers[i]))
+        ]
+        candidates |= {i: t for i in bare if (t := _as_serials(cells.numbers[i]))}
     for index, texts in candidates.items():
         joined = _joined(meters if meters and len(meters.names) > 1 else None, texts)
         values = [cells.numbers[i] for i in roles.values if i != index]
@@ -75,8 +81,12 @@ def _sorts_out(time_ms: Integers, values: Floats, before: Texts | None, after: T
     if any(was > _DISORDER and now < was / 10 for was, now in pairs):
         return True
     # Meters that report in turn keep the times in order, but make the values leap about.
-    in_turn = np.mean(after.codes[1:] != after.codes[:-1]) > 0.5
-    return bool(in_turn) and _roughness(values, after) < _roughness(values, before) / 5
+    count = len(after.names)
+    in_turn = np.mean(after.codes[count:] == after.codes[:-count]) > 0.8
+    changes = np.mean(after.codes[1:] != after.codes[:-1]) > 0.8
+    return (
+        bool(in_turn and changes) and 0 < _roughness(values, after) < _roughness(values, before) / 5
+    )
 
 
 def _disorder(time_ms: Integers, meters: Texts | None) -> tuple[float, float]:

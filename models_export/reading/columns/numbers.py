@@ -27,7 +27,8 @@ def _parts(cell: str) -> re.Match[str] | None:
     if not match or (match["sign"] == "(") != (match["after"] == ")"):
         return None
     is_sound = any(form.fullmatch(match["digits"]) for form in _WELL_FORMED.values())
-    return match if is_sound and (not match["unit"] or is_unit(match["unit"])) else None
+    unit = match["unit"]
+    return match if is_sound and (unit in (None, "s", "min") or is_unit(unit)) else None
 
 
 def is_number(cell: str) -> bool:

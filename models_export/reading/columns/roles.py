@@ -8,6 +8,7 @@ from models_export.reading import words
 from models_export.reading.columns.numbers import is_number, is_word
 from models_export.reading.files.formats import HOME_ASSISTANT
 from models_export.reading.files.table import Row, Table, mostly
+from models_export.reading.findings import quoted
 from models_export.reading.options import ReadOptions
 from models_export.reading.times.columns import TimeColumns, date_columns, find_time_columns
 from models_export.reading.times.spelling import is_clock
@@ -51,7 +52,23 @@ def find_roles(table: Table, options: ReadOptions) -> Roles:
         del roles.meters[1:], roles.labels[:]
     del roles.labels[_MAX_UNNAMED_LABELS:]
     _find_numbered_meters(roles, table, is_settled=bool(options.meter_column))
+    if not options.time_column:
+        _doubt_other_times(roles, table)
     return roles
+
+
+def _doubt_other_times(roles: Roles, table: Table) -> None:
+    """Some historians export a column of times for each column of values."""
+    own = roles.time.date
+    for other in date_columns(table):
+        header, cells = table.headers[other], table.sample[other]
+        is_paired = any(own < i < other for i in roles.values) and max(roles.values) > other
+        is_telling = header not in words.END and header not in words.CLERICAL_TIME
+        if is_paired and is_telling and cells != table.sample[own] and len(set(cells)) > 2:
+            raise table.findings.error(
+                f"{quoted(table.headers[own])} and {quoted(header)} give different times for "
+                "different columns. Choose a pair with --time-column and --column."
+            )
 
 
 def _assign(roles: Roles, table: Table, index: int) -> None:
@@ -61,7 +78,9 @@ def _assign(roles: Roles, table: Table, index: int) -> None:
         roles.values.append(index)
     elif mostly(cells, is_clock) or (not filled and not header):
         return
-    elif _is_numeric(filled) and (filled or not words.UNIT.are(header)):
+    elif _is_numeric(filled) and (
+        filled or not (words.UNIT.are(header) or words.METER.are(header))
+    ):
         if words.DAY_CODE.are(header.rpartition(",")[2]):
             roles.day_code = index
         elif header in words.MAYBE_TIME or not any(part.are(header) for part in _CALENDAR):
@@ -90,8 +109,7 @@ def _find_numbered_meters(roles: Roles, table: Table, is_settled: bool) -> None:
         numbers = [int(cell[:30]) for cell in cells if cell.isdecimal()]
         steps = [b - a for a, b in pairwise(numbers)]
         counts_rows = 4 * max(steps.count(1), steps.count(-1)) > 3 * len(steps)
-        is_anonymous = words.ROW_NUMBER.are(header) or (header == "column 1" and numbers[:1] < [2])
-        if counts_rows and is_anonymous:
+        if counts_rows and (words.ROW_NUMBER.are(header) or _is_anonymous(header, numbers)):
             roles.values.remove(index)
         elif words.METER.are(header) and _could_be_serials(header, numbers):
             roles.values.remove(index)
@@ -100,9 +118,13 @@ def _find_numbered_meters(roles: Roles, table: Table, is_settled: bool) -> None:
             roles.values.remove(index)
 
 
+def _is_anonymous(header: str, numbers: list[int]) -> bool:
+    return not unit_in(header).name and (len(numbers) > 10 or header == "column 1")
+
+
 def _could_be_serials(header: str, numbers: list[int]) -> bool:
     """A column called "meter" may as well hold its readings."""
-    names_a_number = re.search(r"(id|no|nr|number|nummer|key|code|serial)$", words.fold(header))
+    names_a_number = re.search(r"(id|no|nr|sn|number|nummer|key|code|serial)$", words.fold(header))
     return bool(numbers) and bool(names_a_number or 3 * len(set(numbers)) <= len(numbers) + 2)
 
 

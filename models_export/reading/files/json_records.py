@@ -8,6 +8,7 @@ from typing import Any
 from models_export.reading.files.table import Table
 from models_export.reading.findings import Findings, counted, listed
 from models_export.reading.limits import MAX_COLUMNS, MAX_DOCUMENT_BYTES
+from models_export.reading.words import plain
 
 OPEN_METEO = "Open-Meteo"
 _START = re.compile(r'(?m)^[ \t]*(?:\[\s*)*\{\s*"')
@@ -75,8 +76,8 @@ def _flattened(value: Any) -> Iterator[Record]:
 
 def _wmbusmeters(records: list[Record], findings: Findings) -> Table:
     findings.note("Format", "wmbusmeters JSON")
-    water = [r for r in records if "total_m3" in r and "water" in str(r.get("media", "water"))]
-    water = water or [record for record in records if "total_m3" in record]
+    metered = [record for record in records if "total_m3" in record]
+    water = [r for r in metered if "water" in plain(str(r.get("media", "water")))] or metered
     if len(water) < len(records):
         findings.note("Left out", f"{counted(len(records) - len(water), 'record')} without water")
     names = {str(record.get("id", "")): str(record.get("name") or "") for record in water}

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable
+from itertools import zip_longest
 
 from models_export.reading import words
 from models_export.reading.columns.numbers import is_number
@@ -16,19 +17,30 @@ from models_export.reading.units import is_unit
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _HEAD_BYTES, _HEAD_LINES, _MAX_HEADER_ROWS = 1 << 20, 300, 4
 
+_BROKEN_ROW = re.compile(
+    rb'(?m)^(?=(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+"[^"\n]*+\n)'  # A line with an odd number of quotes
+    rb'(?:[^"\n]*+(?<![^,;\t|\n])"(?:[^"]|""){0,2000}+"(?=[,;\t|\n]|\Z))++'
+)
+
+_MAX_SIDEWAYS_BYTES = 10**8
+
 RowTest = Callable[[Row], bool]
 
 
 def find_table(text: bytes, findings: Findings, needs_values: bool = True) -> Table:
     if text.isspace() or not text:
         raise findings.error("the file is empty")
+    text = _without_breaks_in_cells(text) if b'"' in text else text
     lines = _head(text)
-    delimiter = _delimiter(lines)
+    delimiter = _delimiter(lines, needs_values)
     spaced = delimiter is None
     if delimiter is None:
         text, delimiter = _respaced(text, lines)
         lines = _head(text)
     rows = [split(line, delimiter) for line in lines]
+    if needs_values and _runs_sideways(rows) and len(text) < _MAX_SIDEWAYS_BYTES:
+        findings.note("Format", "a series in each row")
+        return find_table(_transposed(text, delimiter), findings)
     if max(map(len, rows)) > MAX_COLUMNS:
         raise findings.error(f"it has more than the limit of {MAX_COLUMNS:,} columns")
     is_data = _data_test(rows)
@@ -40,7 +52,8 @@ def find_table(text: bytes, findings: Findings, needs_values: bool = True) -> Ta
     data = [row for row in rows[first:] if is_data(row)]
     headers, units, top = _header(rows[:first], data, spaced)
     start = sum(len(line) + 1 for line in text[:_HEAD_BYTES].split(b"\n")[:first])
-    end = _end_of_data(text, start, delimiter, is_data, min(map(len, data[:-1] or data)), findings)
+    width = min(map(len, data[:-1] or data)) if needs_values else 0
+    end = _end_of_data(text, start, delimiter, is_data, width, findings)
     titles = [line for line in lines[:top] if line.strip(f'{delimiter} "')]
     if titles:
         findings.note("Left out", f"{counted(len(titles), 'line')} above the table")
@@ -49,23 +62,34 @@ def find_table(text: bytes, findings: Findings, needs_values: bool = True) -> Ta
     return Table(findings, headers, text, delimiter, start, end, first + 1, units, titles)
 
 
+def _without_breaks_in_cells(text: bytes) -> bytes:
+    """A wrapped header or note becomes one line. Empty lines keep the others' numbers."""
+
+    def joined(row: re.Match[bytes]) -> bytes:
+        return b"\n" * row[0].count(b"\n") + row[0].replace(b"\n", b" ")
+
+    return _BROKEN_ROW.sub(joined, text)
+
+
 def _head(text: bytes) -> list[str]:
     lines = text[:_HEAD_BYTES].decode(errors="replace").split("\n")
     return lines[: min(_HEAD_LINES, max(1, len(lines) - (len(text) > _HEAD_BYTES)))]
 
 
-def _delimiter(lines: list[str]) -> str | None:
+def _delimiter(lines: list[str], needs_values: bool = True) -> str | None:
     """The one that sets a date apart in most rows, or failing that, two numbers."""
 
     def score(delimiter: str) -> tuple[int, int]:
         rows = [split(line, delimiter)[:50] for line in lines if delimiter in line]
         dated = sum(len(row) > 1 and any(map(is_date, row)) for row in rows)
         # "5 Jan 2021, 10:00;3" has a date before its comma, but no number after it.
-        return dated, sum(len(row) > 1 and _numbers(row) >= 2 - bool(dated) for row in rows)
+        numbers = 1 if dated or not needs_values else 2
+        return dated, sum(len(row) > 1 and _numbers(row) >= numbers for row in rows)
 
     scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
     best = max(scores, key=lambda d: (scores[d][0] and sum(scores[d]), scores[d][1], d != ","))
-    is_dated_otherwise = not scores[best][0] and any(is_date(w) for w in lines[-2:][0].split())
+    otherwise = sum(any(map(is_date, (line, *line.split()[:9]))) for line in lines)
+    is_dated_otherwise = not scores[best][0] and 2 * otherwise >= max(1, sum(map(bool, lines)))
     return best if any(scores[best]) and not is_dated_otherwise else None
 
 
@@ -78,6 +102,18 @@ def _respaced(text: bytes, lines: list[str]) -> tuple[bytes, str]:
         return text, "\t"
     text = re.sub(rb"(?m)^[ \t]+", b"", text)
     return re.sub(rb"[ \t]+(?![ \t(\[]|[AP]M\b)", b"\t", text), "\t"
+
+
+def _runs_sideways(rows: list[Row]) -> bool:
+    dates = [sum(map(is_date, row[:12])) for row in rows]
+    return sum(count > 5 for count in dates) == 1 and sum(map(bool, dates)) < 3
+
+
+def _transposed(text: bytes, delimiter: str) -> bytes:
+    rows = [split(line, delimiter) for line in text.decode().split("\n")]
+    width = max(map(len, rows))
+    columns = zip_longest(*(row for row in rows if 2 * len(row) > width), fillvalue="")
+    return "".join("\t".join(column) + "\n" for column in columns).encode()
 
 
 def _numbers(row: Row) -> int:

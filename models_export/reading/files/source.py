@@ -30,6 +30,7 @@ _FOREIGN = {
     b"PAR1": "a Parquet file",
     b"SQLite format": "a database",
 }
+_LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "cp850", "mac_roman")
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp1254", "cp850", "mac_roman")
 
 
@@ -81,11 +82,12 @@ def to_utf8(data: bytes, encoding: str | None, findings: Findings) -> bytes:
     for magic, kind in _FOREIGN.items():
         if data.startswith(magic):
             raise findings.error(f"this is {kind}. Save it as CSV or xlsx.")
+    is_told = encoding is not None
     encoding = _marked(data) or encoding or _guessed(data, findings)
     findings.note("Encoding", encoding)
     if encoding != "UTF-8":
         try:
-            data = data.decode(encoding).encode()
+            data = data.decode(encoding, "strict" if is_told else "replace").encode()
         except (UnicodeError, LookupError) as error:
             raise findings.error(f"it is not {encoding} text. Pass another --encoding.") from error
     elif not data.isascii():
@@ -144,5 +146,7 @@ def _code_page(sample: bytes) -> str:
     from charset_normalizer import from_bytes  # Slow to import, and seldom needed.
 
     pages = [*_CODE_PAGES, "cp1253", "cp1255", "cp1256", "cp1257", "cp949", "cp950", "cp874"]
+    if not re.search(rb"[A-Za-z][\x80-\xff]+[A-Za-z]", sample):  # No Latin word has an accent.
+        pages = [page for page in pages if page not in _LATIN_PAGES]
     match = from_bytes(sample, cp_isolation=pages).best()
     return match.encoding if match else "latin-1"

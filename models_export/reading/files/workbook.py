@@ -57,7 +57,7 @@ def _pick(
 ) -> tuple[str, bytes, list[str]]:
     def dated_rows(sheet: Any) -> int:
         try:
-            head = "\n".join(_lines(sheet, 100)).encode()
+            head = "".join(_lines(sheet, 100)).encode()
             return find_table(head, Findings(""), needs_values).line_count
         except InputError:
             return 0
@@ -66,13 +66,13 @@ def _pick(
     # A cover sheet may have a row or two with a date.
     tables = [s for s, count in zip(sheets, rows, strict=True) if count and 4 * count > max(rows)]
     first, *others = tables or sheets[:1]
-    return first.title, "\n".join(_lines(first, _MAX_ROWS)).encode(), [s.title for s in others]
+    return first.title, "".join(_lines(first, _MAX_ROWS)).encode(), [s.title for s in others]
 
 
 def _lines(sheet: Any, most: int) -> Iterator[str]:
     sheet.reset_dimensions()  # Some programs write wrong ones.
     for _, row in zip(range(most), sheet.iter_rows(values_only=True), strict=False):
-        yield "\t".join(map(_text, row[: MAX_COLUMNS + 1]))
+        yield "\t".join(map(_text, row[: MAX_COLUMNS + 1])) + "\n"
 
 
 def _text(value: object) -> str:

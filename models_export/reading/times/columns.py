@@ -5,11 +5,13 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from models_export.reading import words
 from models_export.reading.columns.numbers import is_number
 from models_export.reading.files.table import Row, Table, mostly
 from models_export.reading.findings import listed, quoted
+from models_export.reading.times.hour_numbers import Style, as_hours, find_style
 from models_export.reading.times.spelling import (
     DAY_MS,
     NO_DATE,
@@ -21,7 +23,7 @@ from models_export.reading.times.spelling import (
     is_date,
     parse_stamps,
 )
-from models_export.reading.units import unit_in
+from models_export.reading.units import names_a_quantity, unit_in
 from models_export.series import Flags, Floats
 
 _HOUR_MS = DAY_MS // 24
@@ -35,6 +37,7 @@ class TimeColumns:
     date: int
     clock: int | None = None
     parts: dict[str, int] = field(default_factory=dict)
+    style: Style = "hour"
     _last_date: int = NO_DATE
 
     @property
@@ -55,12 +58,16 @@ class TimeColumns:
         if self.clock is not None:
             cells = chunk[self.clock].to_numpy()
             clock = parse_stamps(cells, zone)
-            self._repeat_dates(stamps, chunk, np.strings.find(cells, b":") > 0)
+            self._repeat_dates(stamps, chunk, _has_digit(cells))
+            # A day's total has a word for its time, or nothing, and follows that day's rows.
+            follows = np.append(False, stamps.date[1:] == stamps.date[:-1])
+            stamps.date[follows & (clock.date == NO_DATE) & ~_has_digit(cells)] = NO_DATE
             stamps.clock_ms += clock.clock_ms
             stamps.offset_min = clock.offset_min
             stamps.date[(clock.date != NO_DATE) & (stamps.date != NO_DATE)] = UNREADABLE
         elif "hour" in parts:
-            clock_ms = _clock_ms(parts["hour"], parts.get("minute", np.zeros(1)))
+            hours = as_hours(parts["hour"], self.style) + parts.get("minute", 0) / 60
+            clock_ms = np.where((hours >= 0) & (hours <= 24), hours * _HOUR_MS, -1)
             self._repeat_dates(stamps, chunk, clock_ms >= 0)
             stamps.clock_ms += np.rint(clock_ms).astype(np.int64)
             stamps.offset_min[:] = NO_OFFSET
@@ -73,6 +80,11 @@ class TimeColumns:
         dates = np.append(self._last_date, stamps.date)
         dates = dates[np.maximum.accumulate(np.where(dates != NO_DATE, np.arange(len(dates)), 0))]
         stamps.date[blank], self._last_date = dates[1:][blank], int(dates[-1])
+
+
+def _has_digit(cells: NDArray[np.bytes_]) -> Flags:
+    letters = np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), -1)
+    return np.asarray(((letters >= ord("0")) & (letters <= ord("9"))).any(axis=1))
 
 
 def _numbers(cells: pd.Series) -> Floats:
@@ -88,19 +100,6 @@ def _from_parts(year: Floats, month: Floats, day: Floats) -> Stamps:
     return Stamps(date, np.zeros(len(y), np.int64), np.full(len(y), NO_OFFSET, np.int16))
 
 
-def _clock_ms(hour: Floats, minute: Floats) -> Floats:
-    """An hour's number, hhmm, or Excel's fraction of a day. -1 for what is none of them."""
-    known = hour[np.isfinite(hour)]
-    if (known >= 100).any():
-        hour = np.where(hour % 100 < 60, hour // 100 + hour % 100 / 60, np.nan)
-    elif (known <= 1).all() and (known % 1).any():
-        hour = np.rint(hour * 1440) / 60
-    else:
-        hour = np.where(hour % 1, np.nan, hour)  # 12.30 could be half past, or 18 minutes past.
-    clock_ms = (hour + minute / 60) * _HOUR_MS
-    return np.where((clock_ms >= 0) & (clock_ms <= DAY_MS), clock_ms, -1)
-
-
 def find_time_columns(table: Table, wanted: str | None = None) -> TimeColumns:
     dates = [table.index_of(wanted)] if wanted else date_columns(table)
     if dates:
@@ -109,7 +108,7 @@ def find_time_columns(table: Table, wanted: str | None = None) -> TimeColumns:
     names = {"year": words.YEAR, "month": words.MONTH, "day": words.DAY}
     parts = {name: i for name, w in names.items() for i, h in enumerate(table.headers) if w.are(h)}
     if len(parts) == len(names):
-        return TimeColumns(parts.pop("year"), parts=parts | _hour_parts(table, []))
+        return _with_numbered_hours(table, TimeColumns(parts.pop("year"), parts=parts))
     first = quoted(table.sample[0][0]) if table.sample[0] else "nothing"
     raise table.findings.error(
         f"none of the columns {listed(table.headers)} holds dates (the first has {first}). "
@@ -164,20 +163,24 @@ def with_time_of_day(table: Table, date: int) -> TimeColumns:
         if i != date and mostly(cells, is_clock) and table.headers[i] not in words.NOT_FLOW
     ]
     if not clocks:
-        return TimeColumns(date, parts=_hour_parts(table, [date]))
+        return _with_numbered_hours(table, TimeColumns(date))
     is_end = table.headers[date] in words.END
     return TimeColumns(
         date, min(clocks, key=lambda i: ((table.headers[i] in words.END) != is_end, i < date))
     )
 
 
-def _hour_parts(table: Table, taken: list[int]) -> dict[str, int]:
-    parts: dict[str, int] = {}
-    for index, header in enumerate(table.headers):
-        if index not in taken and mostly(table.sample[index][:20], is_number):
-            name = words.fold(header).removesuffix(" ending").removesuffix(" utc")
-            if words.HOUR.are(name):
-                parts.setdefault("hour", index)
-            elif words.MINUTE.are(name) and "hour" in parts:
-                parts.setdefault("minute", index)
-    return parts
+def _with_numbered_hours(table: Table, columns: TimeColumns) -> TimeColumns:
+    days = table.sample[columns.date]
+    do_days_repeat = 5 * len(set(days)) < len(days)
+    for index, header in enumerate(table.headers[:50]):
+        name = words.fold(header).removesuffix(" ending").removesuffix(" utc")
+        is_named, is_taken = words.HOUR.are(name), index in columns.indexes
+        if is_taken or words.METER.are(header) or names_a_quantity(header):
+            continue
+        if "hour" in columns.parts:
+            if words.MINUTE.are(name):
+                columns.parts.setdefault("minute", index)
+        elif (is_named or do_days_repeat) and (style := find_style(table.sample[index], is_named)):
+            columns.parts["hour"], columns.style = index, style
+    return columns

@@ -83,7 +83,7 @@ def _likeliest(
     if "ymd" in valid:
         # With its day read as the year, a file seems to span decades.
         rival = min(span for name, span in spans.items() if name != "ymd")
-        if spans["ymd"] < rival / 10:
+        if spans["ymd"] < rival / 10 or re.match(r"\d\d\D\d\d?\D\d\b", text):
             return {"ymd": valid["ymd"]}
         if spans["ymd"] > 2 * rival or "-" not in text[:6]:
             valid = {name: days for name, days in valid.items() if name != "ymd"}

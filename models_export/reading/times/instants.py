@@ -19,6 +19,7 @@ from models_export.reading.times.spelling import DAY_MS, NO_OFFSET, Stamps
 from models_export.series import Flags, Integers
 
 _YEAR_MS = 366 * DAY_MS
+_TIME_ZONE = words.Words("time_zone|tz")
 _YEARS = (1900, 2200)
 
 
@@ -42,6 +43,9 @@ class Instants:
         self.wall_ms += stamps.clock_ms
         self._check_span()
         about_zone = " ".join(t for t in table.titles if re.search("(?i)zone|tz\\b|times", t))
+        for name, cells in zip(table.headers, table.sample, strict=True):
+            if _TIME_ZONE.are(name) and len(set(cells)) == 1:
+                about_zone += f" {cells[0]}"
         self._own_zone = zones.zone_named_in(f"{header} {about_zone}")
         self._is_local = stamps.offset_min == NO_OFFSET
         offset_min = stamps.offset_min

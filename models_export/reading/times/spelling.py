@@ -50,6 +50,7 @@ _STAMPS = [
     re.compile(rf"{_WEEKDAY}{date}(?:(?:t|_|:|-|,? ?(?:- |at |um )?){_CLOCK}{_ZONE})?{_UNTIL}")
     for date in _DATES
 ]
+_STAMPS.append(re.compile(rf"{_WEEKDAY}{_NAME} (?P<d>00?) {_CLOCK}{_ZONE} (?P<y>0000)"))  # ctime
 _CLOCK_ALONE = re.compile(
     rf"(?=\D*00?(?::|h0|(?:\.00)? ?[ap]\.? ?m)){_CLOCK}"
     r"(?: ?[-–] ?00?:[0:]+(?: ?[ap]m)?| ?(?P<zone>z|[a-z]{3,4}))?"

@@ -39,7 +39,9 @@ def offset_named_in(header: str) -> int | None:
 
 
 def zone_named_in(text: str) -> ZoneInfo | None:
-    for name in re.findall(r"(?:Africa|America|Asia|Australia|Europe|Pacific)/[A-Za-z_/]+", text):
+    for name in re.findall(
+        r"(?:Africa|America|Asia|Australia|Europe|Pacific|US)/[A-Za-z_/]+", text
+    ):
         try:
             return ZoneInfo(name)
         except (ZoneInfoNotFoundError, ValueError, OSError):

@@ -38,3 +38,7 @@ def test_a_pump_that_holds_its_flow_every_night_is_no_fault():
 def test_a_stop_does_not_hide_a_frozen_value_on_the_next_day():
     litres = DISTRICT_DAY * 2 + [0] * 7 + DISTRICT_DAY[7:] + [7200] * 5
     assert suspect_hours(litres)[-2:] == [75, 76]
+
+
+def test_a_steady_burst_in_a_home_is_no_fault():
+    assert suspect_hours(HOME_DAY * 3 + [900] * 12) == []

@@ -69,6 +69,10 @@ def test_a_jump_of_248_m3_for_an_hour_is_suspect_and_leaves_the_total(interval_s
     assert total_ml == truth[-1] - truth[0]
 
 
+def test_a_jump_does_not_become_water_by_waiting():
+    assert booked([9000, *dial([10] * 4, 52 * M3)], interval_s=HOUR) == 20
+
+
 def test_a_burst_is_booked_as_it_runs():
     assert steps(dial([0] * 9 + [45_000] * 3))[-3:] == [45_000] * 3
 

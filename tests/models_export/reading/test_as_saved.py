@@ -68,6 +68,8 @@ SAVED = {
     "row numbers": [",time,Flow (m³/h)", *(f"{i},{row}" for i, row in enumerate(ROWS))],
     "rows named by R": ["time,Flow (m³/h)", *(f"{i},{row}" for i, row in enumerate(ROWS, 1))],
     "other columns": "time,Flow (m³/h),Temp (°C),Note\n" + BODY.replace("\n", ",9.5,ok\n"),
+    "line breaks in cells": '"Date and\ntime","Flow\n(m³/h)",Note\n'
+    + BODY.replace("700", '700,"a\nb"'),
     "newest first": ["time,Flow (m³/h)", *ROWS[::-1]],
     "every row twice": CLEAN + BODY,
 }
@@ -149,6 +151,11 @@ def test_hundreds_beside_it_show_that_a_mark_is_for_thousands(only):
         (CLEAN.replace("1234.25", '"1234.25'), "line 3: a quotation mark is never closed"),
         (CLEAN.replace("01:00", "01:61"), "line 3: .* is not a date and time"),
         (CLEAN.replace("01-30 01", "02-30 01"), 'line 3: "2024-02-30 01:00" is no date'),
+        (CLEAN + "time,Flow (gpm)\n2024-01-31 00:00,4", 'line 5: a second table has "Flow .gpm."'),
+        (
+            ["t1,A,t2,B", *(f"{r},{r.replace('30', '31')}" for r in ROWS)],
+            "--time-column and --column",
+        ),
         (gzip.compress(CLEAN.encode())[:-12], "may be cut short"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "an old .xls"),
         (bytes(range(256)) * 9, "not a text file"),

@@ -136,12 +136,21 @@ def test_a_column_of_flags_is_no_column_of_meters(only):
     assert only(["time,tariff,L", *body]).values.tolist() == HOME
 
 
+def test_a_column_that_follows_the_values_is_no_column_of_meters(only):
+    body = [f"{NOON + 3600 * i},{v},${v / 100:.2f}" for i, v in enumerate(HOME)]
+    assert only(["time,gallons,bill", *body]).values.tolist() == HOME
+
+
+def test_times_may_run_along_the_first_row(read):
+    times = ",".join(f"2024-01-30 {hour:02}:00" for hour in range(12))
+    history = read([f"meter,{times}", *(f"{m},{','.join(map(str, HOME[:12]))}" for m in "AB")])
+    assert [(s.name, s.values.tolist()) for s in history.series] == [(m, HOME[:12]) for m in "AB"]
+
+
 def test_series_that_end_early_are_unknown_to_the_end_of_the_file(read):
-    early, late = read(
-        long("time,meter,L/s", by_meter=True)[:1]
-        + long("", by_meter=True)[1:6]
-        + long("", by_meter=True)[21:]
-    ).series
+    file = long("time,meter,L/s", by_meter=True)
+    del file[6:21]
+    early, late = read(file).series
     assert (early.end_s, early.known_hours, late.known_hours) == (late.end_s, 5, 20)
 
 

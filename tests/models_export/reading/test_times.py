@@ -28,6 +28,7 @@ SPELLINGS = {
         "%Y-%m-%d %H:%M:%S +0000 UTC",
         "%Y/%m/%d %H",
         "%Y%m%dT%H%M%S",
+        "%a %b %d %H:%M:%S %Y",
         "%Y%m%d%H",
         "%Y%m%d%H%M",
         "%d/%m/%Y %H:%M",
@@ -73,6 +74,10 @@ def test_times_are_read_however_they_are_spelled(only, spelling):
         ("date;start time;end time", lambda t: f"{t:%F;%H:%M;%H:59}"),
         ("date;hour", lambda t: f"{t:%Y%m%d};{t.hour}"),
         ("date;time", lambda t: f"{t:%F};{t.hour / 24}"),
+        ("Päivä;Klo", lambda t: f"{t:%d.%m.%Y;%H.%M}"),
+        ("Datum;Std", lambda t: f"{t:%d.%m.%Y};{t.hour}"),
+        ("date;time", lambda t: f"{t:%F;%H%M}"),
+        ("time;Timezone", lambda t: f"{t.astimezone(ROME):%F %T};Europe/Rome"),
         ("Year;Month;Day;Hour", lambda t: f"{t.year};{t.month};{t.day};{t.hour}"),
         ("End;Start", lambda t: f"{t + timedelta(hours=1):%F %T};{t:%F %T}"),
         ("exported;time", lambda t: f"2024-06-01 10:00;{t:%F %T}"),
@@ -85,6 +90,24 @@ def test_times_are_read_however_they_are_spelled(only, spelling):
 def test_times_may_take_several_columns_or_name_the_end(only, header, spell):
     series = only(rows(spell, header=header))
     assert (series.start_s, series.values.tolist()) == (START.timestamp(), VALUES)
+
+
+def test_numbered_half_hours_are_times_and_not_meters(only):
+    body = [f"2024-01-{day},{n},{n % 4}" for day in (30, 31) for n in range(1, 49)]
+    assert only(["date,period,L", *body]).values.tolist() == [3] * 48
+
+
+def test_a_days_total_is_not_its_midnight(only):
+    file = rows(lambda t: f"{t:%F;%H:%M}", header="date;time")
+    file[3:3] = ["2024-03-03;Total;13"]
+    assert only(file).values.tolist() == VALUES
+
+
+def test_a_logger_that_writes_only_while_water_runs_can_be_told(read, only):
+    times = [t + timedelta(seconds=5 * i) for t in hours(count=9, minutes=120) for i in range(20)]
+    file = ["time,L", *(f"{t},{i % 2}" for i, t in enumerate(times))]
+    assert "--gaps zero" in read(file).warnings[0]
+    assert only(file, gaps="zero").values[:-1].tolist() == [10, 0] * 8
 
 
 def test_stamps_at_the_end_can_be_told(only):
