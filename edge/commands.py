@@ -5,7 +5,7 @@ import logging
 import math
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -19,7 +19,18 @@ from edge.sources.probe import candidates, matches, read_around, table_of
 from edge.toml_schema import require
 from firmware_py.wire.envelopes import check_name
 
-app = typer.Typer(help=__doc__, add_completion=False, no_args_is_help=True)
+
+class _App(typer.Typer):
+    """Parsing arguments loads 10 MB of code, which a gateway would then carry for years."""
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        match arguments:
+            case [["run", str(config)]] if not config.startswith("-"):
+                return run(Path(config))
+        return super().__call__(*arguments, **options)
+
+
+app = _App(help=__doc__, add_completion=False, no_args_is_help=True)
 
 Config = Annotated[Path, Argument(metavar="CONFIG", help="The TOML configuration.")]
 _USUAL_CONFIG = Path("/etc/metercast/gateway.toml")

@@ -104,8 +104,8 @@ class Line:
     """A serial port or TCP connection, which carries one request at a time.
 
     Meters that answered last time go first. Silent ones are tried after them, up to a minute
-    apart, and only until one of them times out again: so a round loses one timeout at most,
-    however many meters have died.
+    apart, and only until one of them times out again: so a round loses at most one timeout
+    to the meters that are known to be dead, however many they are.
     """
 
     def __init__(self, config: ModbusConfig) -> None:

@@ -68,8 +68,7 @@ class PlainSource(TopicSource):
         super().__init__(config.topic, interval_s)
         self._config, self._zone = config, zone
         self.modulus_ml = round(config.modulus * config.ml_per_count)
-        if config.ml_per_count < 10**6:  # Cubic metres come with decimals.
-            self.resolution_ml = math.ceil(config.ml_per_count)
+        self.resolution_ml = math.ceil(config.ml_per_count)
 
     def _parse(self, payload: bytes) -> _Message:
         config = self._config

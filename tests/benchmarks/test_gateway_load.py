@@ -45,7 +45,8 @@ def configure(tmp_path):
 
 
 def megabytes(pid, which):
-    return int(re.search(rf"{which}:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) / 1024
+    kibibytes = re.search(rf"{which}:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[1]
+    return int(kibibytes) * 1024 / 1e6
 
 
 def cpu_s(pid):

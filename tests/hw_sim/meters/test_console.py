@@ -35,7 +35,7 @@ def order(process, text, shown):
 
 def test_a_technician_opens_a_tap_and_sets_off_a_fault(tmp_path):
     port = tmp_path / "ttyMeter"
-    with sim_meter("--demand", "none", "--serial", port, "--speed", 60) as process:
+    with sim_meter("--demand", "none", "--serial", port, "--speed", 1800) as process:
         assert "Modbus RTU" in process.stdout.readline()
         with closing(Connection(ModbusConfig(serial=port, timeout_s=10))) as line:
             assert line.read(1, "holding", 0, 2) == list(divmod(123_456_000, 65536))
