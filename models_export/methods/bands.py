@@ -1,12 +1,15 @@
 """Bands from the errors that a method made on recent days."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from models_export.methods.wall_clock import Hours
+from firmware_py.forecast.outlook import Outlook
+from models_export.methods.wall_clock import Hours, known_mean
 from models_export.series import Floats
 
 TRIAL_DAYS = 42
-_FEWEST_ERRORS = 15
+_FEWEST_ERRORS, _FEWEST_DAYS = 15, 9
 
 
 def error_deciles(errors: Floats, past: Hours) -> Floats:
@@ -25,6 +28,19 @@ def error_deciles(errors: Floats, past: Hours) -> Floats:
     if (few := counts < _FEWEST_ERRORS).any():
         deciles[:, few] = _daily_change(past) * np.array([[-1], [1]])
     return deciles
+
+
+def day_factors(outlook: Outlook, errors: Floats) -> Sequence[float]:
+    """Its `day_factors`, such that the bands of a day's total and peak hold past days' errors."""
+    expected, errors = np.array(outlook.expected[:24]), errors[:, :24]
+    errors = errors[np.isfinite(errors).mean(axis=1) >= 0.75]
+    _, width, top, widest = outlook.anchors()
+    if len(errors) < _FEWEST_DAYS or not width:
+        return outlook.day_factors
+    totals = len(expected) * known_mean(errors, axis=1) / width
+    peaks = (np.nanmax(expected + errors, axis=1) - top) / widest
+    deciles = np.quantile([totals, peaks], [0.1, 0.9], axis=1, method="weibull")
+    return [float(factor) for factor in deciles.T.ravel()]
 
 
 def _daily_change(past: Hours) -> float:

@@ -40,8 +40,9 @@ class Ensemble:
                 f"{past.name}: ensemble needs a week that all of its members can forecast "
                 f"from before the last {_BACKTEST_DAYS} days, to fit their weights"
             )
-        rows = np.tensordot(self._weights(past), self._outlooks(past, hours), 1)
-        return Outlook(past.end_s, *rows.tolist())
+        parts = [(o.expected, o.p10, o.p90, o.day_factors) for o in self._outlooks(past, hours)]
+        means = [(self._weights(past) @ part).tolist() for part in zip(*parts, strict=True)]
+        return Outlook(past.end_s, *means)
 
     def workings(self, history: Sequence[Series]) -> Files:
         rows = [(series.name, *self._weights(series)) for series in history]
@@ -54,16 +55,15 @@ class Ensemble:
         for member in self._members.values():
             member.fit(history)
 
-    def _outlooks(self, past: Series, hours: int) -> Floats:
-        outlooks = [member.forecast(past, hours) for member in self._members.values()]
-        return np.array([[each.expected, each.p10, each.p90] for each in outlooks])
+    def _outlooks(self, past: Series, hours: int) -> list[Outlook]:
+        return [member.forecast(past, hours) for member in self._members.values()]
 
     def _backtest(self, series: Series) -> Floats:
         """The weights, none negative and 1 in all, with the least squared error; or zeros."""
         days = [np.empty((0, len(self._members)))]
         for origin_s in range(series.end_s - _BACKTEST_DAYS * DAY_S, series.end_s, DAY_S):
             with suppress(TooLittleHistory):
-                expected = self._outlooks(series.before(origin_s), 24)[:, 0]
+                expected = [each.expected for each in self._outlooks(series.before(origin_s), 24)]
                 days.append((expected - series.window(origin_s, 24)).T)
         errors = np.concatenate(days)
         errors = errors[np.isfinite(errors).all(axis=1)]

@@ -10,7 +10,7 @@ import numpy as np
 from firmware_py.forecast.outlook import Outlook
 from models_export.conditions import Conditions
 from models_export.methods.almanac import Almanac
-from models_export.methods.bands import TRIAL_DAYS, error_deciles
+from models_export.methods.bands import TRIAL_DAYS, day_factors, error_deciles
 from models_export.methods.method import TooLittleHistory
 from models_export.methods.options import MethodOptions
 from models_export.methods.wall_clock import Hours, on_wall_clock, wall_hours
@@ -57,9 +57,12 @@ class PublishedMethod(ABC, Generic[Learned]):
             self.almanac.require(quantity, known.end, span, self.name)
         self.require_days(known)
         expected = self._expect(self.learned(known), known, span)
-        low, high = expected + error_deciles(self._recent_errors(known, expected), known)
+        errors = self._recent_errors(known, expected)
+        low, high = expected + error_deciles(errors, known)
         rows = np.array([expected, np.clip(low, 0, expected), np.maximum(high, expected)])
-        return Outlook(past.end_s, *rows[:, targets - known.end].tolist())
+        outlook = Outlook(past.end_s, *rows[:, targets - known.end].tolist())
+        outlook.day_factors = day_factors(outlook, errors[:, targets - known.end])
+        return outlook
 
     def on_wall_clock(self, past: Series) -> Hours:
         """It ends where the forecast begins, even if the clocks change just then."""
