@@ -17,7 +17,7 @@ from cloud_bridge.database.tables import ModelRow
 from cloud_bridge.database.tables.models import ROLLING_BACK
 from cloud_bridge.fleet.devices import is_device_password
 from cloud_bridge.fleet.rollout import finish_roll_backs, models
-from cloud_bridge.jobs.queue import SUBJECTS, TRAINING
+from cloud_bridge.jobs.queue import SLOW, SUBJECTS
 from cloud_bridge.jobs.runner import JobRunner
 from cloud_bridge.mqtt.broker import EmbeddedBroker
 from cloud_bridge.mqtt.link import BridgeLink
@@ -81,10 +81,10 @@ class Bridge:
 
     def _chores(self, runner: JobRunner, scheduled: bool) -> dict[str, Callable[[], object]]:
         """Each has a thread, so that a long training or a slow webhook holds up nothing else."""
-        quick = set(SUBJECTS) - set(TRAINING)
+        quick = set(SUBJECTS) - set(SLOW)
         return {
-            "jobs": lambda: runner.run_next(quick),
-            "training": lambda: runner.run_next(TRAINING),
+            "quick jobs": lambda: runner.run_next(quick),
+            "slow jobs": lambda: runner.run_next(SLOW),
             "roll-backs": self._finish_roll_backs,
             "webhook": lambda: announce_next(self.database, int(time.time())),
             "weather folder": lambda: take_from_folder(self.database, self.folder.path / "weather"),

@@ -5,7 +5,7 @@ import tempfile
 import time
 from collections.abc import Mapping
 from pathlib import Path
-from zoneinfo import ZoneInfo
+from typing import Any
 
 import numpy as np
 from sqlalchemy import select
@@ -22,6 +22,7 @@ from cloud_bridge.operations import audit
 from firmware_py.errors import InputError
 from firmware_py.local_time import HOUR_S
 from models_export.conditions import HUMIDITY, RAIN, TEMPERATURE, WIND
+from models_export.reading.options import ReadOptions
 from models_export.reading.surroundings import read_weather
 from models_export.series import Series
 
@@ -32,11 +33,11 @@ _PLAUSIBLE = {TEMPERATURE: (-90, 70), RAIN: (0, 500), HUMIDITY: (0, 100), WIND: 
 _SETTLED_S = 3  # A file that changed since may still be being written.
 
 
-def import_weather(session: Session, area: Area, path: Path, actor: str) -> int:
-    """Returns the number of hours in the file."""
-    hours = store_weather(session, area, read_weather(path, ZoneInfo(area.timezone)))
-    audit.record(session, actor, "imported weather", area.name, f"{hours:,} hours")
-    return hours
+def read_area_weather(area: Area, path: Path) -> dict[str, Series]:
+    """Read a file as the area's files are to be read, whichever way it came."""
+    told: dict[str, Any] = area.weather_options or {}
+    options = ReadOptions(**{"tz": area.timezone, **told})
+    return read_weather(path, options.zone, options)
 
 
 def store_weather(session: Session, area: Area, weather: Mapping[str, Series]) -> int:
@@ -71,7 +72,7 @@ def fetch_weather(database: Database, area: Area) -> int:
         path = Path(folder, "weather")
         path.write_bytes(web_client.call(area.weather_url))
         try:
-            weather = read_weather(path, ZoneInfo(area.timezone))
+            weather = read_area_weather(area, path)
         except InputError as error:
             raise InputError(str(error).replace(str(path), f"the answer of {host}")) from error
     with database.write() as session:
@@ -87,7 +88,7 @@ def take_from_folder(database: Database, folder: Path) -> None:
         try:
             with database.read() as session:
                 area = area_named(session, path.parent.name)
-            weather = read_weather(path, ZoneInfo(area.timezone))
+            weather = read_area_weather(area, path)
             with database.write() as session:
                 store_weather(session, area, weather)
         except (InputError, PermissionError) as error:

@@ -3,18 +3,17 @@
 from typing import Any
 
 from sqlalchemy import ColumnElement, delete, exists, func, select
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy.orm import Session
 
 from cloud_bridge.database import tables
 from cloud_bridge.database.connection import Database
-from cloud_bridge.database.tables import AlertRow, Deployment, Job, ModelRow, Receipt
+from cloud_bridge.database.tables import AlertRow, Deployment, Job, ModelRow
 from cloud_bridge.database.tables.models import HELD_BACK
 from cloud_bridge.settings import Retention
 from firmware_py.local_time import DAY_S
 
 _POINTS_AT_ONCE = 500  # Ingest waits for SQLite's one writer, so transactions stay short.
 _HOUSEKEEPING_DAYS = 30
-_RECEIPT_DAYS = 400
 
 
 def expire(database: Database, retention: Retention, now_s: int) -> int:
@@ -26,6 +25,7 @@ def expire(database: Database, retention: Retention, now_s: int) -> int:
     forecasts, events = tables.ForecastRow, tables.EventRow
     by_point: list[tuple[Any, ColumnElement[bool]]] = [
         (forecasts.point_id, (forecasts.start_s < forecasts_s) & forecasts.scored),
+        (forecasts.point_id, (forecasts.stored_s < forecasts_s) & (forecasts.start_s > now_s)),
         (events.meter_id, events.end_s < events_s),
         (AlertRow.point_id, AlertRow.resolved_s < events_s),
         (tables.Score.point_id, tables.Score.day_s < events_s),
@@ -50,17 +50,12 @@ def expire(database: Database, retention: Retention, now_s: int) -> int:
 
 def _housekeeping(session: Session, now_s: int) -> int:
     old_s = now_s - _HOUSEKEEPING_DAYS * DAY_S
-    later = aliased(Receipt)
-    replaced = exists().where(
-        later.device_id == Receipt.device_id, later.updated_s > Receipt.updated_s
-    )
     # The newest stays, so that no version number is given out twice.
     newest = session.scalar(select(func.max(ModelRow.id))) or 0
     unused = (ModelRow.stage == HELD_BACK) & ~exists().where(Deployment.model_id == ModelRow.id)
     return (
         _remove(session, Job, Job.finished_s < old_s)
         + _remove(session, tables.Reject, tables.Reject.received_s < old_s)
-        + _remove(session, Receipt, replaced & (Receipt.updated_s < now_s - _RECEIPT_DAYS * DAY_S))
         + _remove(session, ModelRow, unused & (ModelRow.stage_s < old_s) & (ModelRow.id < newest))
     )
 

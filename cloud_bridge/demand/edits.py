@@ -18,7 +18,8 @@ from cloud_bridge.zones.registry import note_stale
 from firmware_py.errors import InputError
 from firmware_py.local_time import HOUR_S
 from firmware_py.wire.fields import MAX_TIME_S
-from models_export.reading import history as reading
+from models_export.reading.history import in_millilitres, read_history
+from models_export.reading.limits import MAX_BYTES
 from models_export.reading.options import ReadOptions
 from models_export.series import Series
 
@@ -54,20 +55,16 @@ def undo(session: Session, point: Point, start_s: int, end_s: int, actor: str) -
     audit.record(session, actor, "undid corrections", point.path, detail)
 
 
-def import_history(
-    session: Session, point: Point, path: Path, options: ReadOptions, actor: str
-) -> int:
-    """Returns the number of hours. The file must have one series, or `options` must name it."""
-    return import_series(session, point, read_one_series(point, path, options), actor)
-
-
-def read_one_series(point: Point, path: Path, options: ReadOptions) -> Series:
+def read_one_series(
+    point: Point, path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES
+) -> Series:
     """Millilitres by the hour. Times without an offset are local to the point."""
-    series = reading.read_history(path, replace(options, tz=options.tz or point.place[0])).series
+    local = replace(options, tz=options.tz or point.place[0])
+    series = read_history(path, local, max_bytes).series
     if len(series) > 1:
         names = ", ".join(one.name for one in series[:10])
         raise InputError(f"{path.name} has {len(series)} series. Choose a column from: {names}.")
-    return reading.in_millilitres(series[0])
+    return in_millilitres(series[0])
 
 
 def import_series(session: Session, point: Point, series_ml: Series, actor: str) -> int:

@@ -6,7 +6,7 @@ when the device is next heard from after a growing pause, and again whenever it 
 
 from collections.abc import Collection
 
-from sqlalchemy import ColumnElement, Select, delete, false, literal, select, true, update
+from sqlalchemy import ColumnElement, Select, delete, literal, select, true, tuple_, update
 from sqlalchemy.orm import Session
 
 from cloud_bridge.database.statements import insert_into
@@ -17,6 +17,7 @@ from firmware_py.local_time import DAY_S, HOUR_S
 CALENDAR, WEATHER, HISTORY, SURVEY, AWAY = "calendar", "weather", "history", "survey", "away"
 
 _PAUSES_S = (10, 60, HOUR_S, DAY_S)
+_FRESH = {"due": True, "sends": 0, "again_s": 0}
 
 
 def meter_ids(*conditions: ColumnElement[bool]) -> Select[int]:
@@ -25,7 +26,7 @@ def meter_ids(*conditions: ColumnElement[bool]) -> Select[int]:
 
 
 def owe(session: Session, subject: str, meters: Select[int]) -> None:
-    fresh = {"subject": subject, "due": True, "sends": 0, "again_s": 0}
+    fresh = {"subject": subject, **_FRESH}
     # Without a WHERE clause, SQLite would read ON CONFLICT as part of a join.
     rows = meters.add_columns(*map(literal, fresh.values())).where(true())
     insert = insert_into(session, Delivery).from_select(["meter_id", *fresh], rows)
@@ -36,6 +37,11 @@ def owe(session: Session, subject: str, meters: Select[int]) -> None:
 
 def owe_meter(session: Session, subject: str, meter_id: int) -> None:
     owe(session, subject, meter_ids(Meter.id == meter_id))
+
+
+def introduce_meter(session: Session, meter_id: int) -> None:
+    rows = [{"meter_id": meter_id, "subject": subject, **_FRESH} for subject in (CALENDAR, WEATHER)]
+    session.execute(insert_into(session, Delivery), rows)
 
 
 def settle(session: Session, subject: str, meter_id: int) -> None:
@@ -57,7 +63,10 @@ def note_sent(delivery: Delivery, now_s: int) -> None:
 
 
 def _make_due(session: Session, device_ids: Collection[int], when: ColumnElement[bool]) -> None:
-    if device_ids:
-        theirs = Delivery.meter_id.in_(select(Meter.id).where(Meter.device_id.in_(device_ids)))
-        waiting = update(Delivery).where(theirs, Delivery.due == false(), when)
-        session.execute(waiting.values(due=True), execution_options={"synchronize_session": False})
+    if not device_ids:
+        return
+    theirs = Delivery.meter_id.in_(select(Meter.id).where(Meter.device_id.in_(device_ids)))
+    key = Delivery.meter_id, Delivery.subject
+    # A locked row is being sent or made due already, and to wait for it could deadlock.
+    waiting = select(*key).where(theirs, ~Delivery.due, when).with_for_update(skip_locked=True)
+    session.connection().execute(update(Delivery).where(tuple_(*key).in_(waiting)).values(due=True))

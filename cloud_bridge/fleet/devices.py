@@ -8,7 +8,7 @@ from cloud_bridge.areas.registry import ensure_area
 from cloud_bridge.credentials import broker_hash, matches_broker_hash, new_secret
 from cloud_bridge.database.statements import insert_new
 from cloud_bridge.database.tables import Device, Group, Meter
-from cloud_bridge.fleet.deliveries import CALENDAR, WEATHER, meter_ids, owe, owe_meter
+from cloud_bridge.fleet.deliveries import CALENDAR, WEATHER, introduce_meter, meter_ids, owe
 from cloud_bridge.fleet.deployments import catch_up
 from cloud_bridge.operations import audit
 from firmware_py.errors import InputError
@@ -90,8 +90,7 @@ def meter_of(session: Session, device: Device, name: str) -> Meter:
         meter = Meter(device=device, name=name)
         session.add(meter)
         session.flush()
-        for subject in (CALENDAR, WEATHER):
-            owe_meter(session, subject, meter.id)
+        introduce_meter(session, meter.id)
         catch_up(session, device)
     return meter
 

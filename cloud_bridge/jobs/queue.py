@@ -27,6 +27,7 @@ SUBJECTS: dict[str, type[Zone | Group | Area] | None] = {
     TIDY: None,
 }
 TRAINING = (TRAIN_FORECAST, TRAIN_END_USE)
+SLOW = (*TRAINING, SCORE, TIDY)
 LEASE_S = 120
 MAX_ATTEMPTS = 3
 
@@ -64,7 +65,7 @@ def claim(session: Session, kinds: Collection[str], now_s: int) -> Job | None:
             lapsed.result = f"its bridge stopped {MAX_ATTEMPTS} times while running it"
     other = aliased(Job)
     busy = exists().where(other.state == RUNNING, other.subject == Job.subject)
-    busy = busy.where(other.kind.in_(TRAINING) == Job.kind.in_(TRAINING))  # Names may coincide.
+    busy = busy.where(other.kind.in_(SLOW) == Job.kind.in_(SLOW))  # Names may coincide.
     waiting = select(Job).where(Job.state == QUEUED, Job.kind.in_(kinds), ~busy)
     job = session.scalar(waiting.order_by(Job.id).limit(1))
     if job:

@@ -27,6 +27,7 @@ from firmware_py.wire.records import parse_record
 log = logging.getLogger(__name__)
 
 MAX_REJECTS = 10_000
+MAX_STORES = 8  # Of one device. A store that was replaced so often is gone for good.
 _KEPT_BYTES = 4096
 # One record can span years. Past this many rows, the rest wait for the device to send them again.
 _MAX_ROWS = 100_000
@@ -87,7 +88,9 @@ class _Intake:
         meters = select(Meter.device_id, Meter.name, Meter.id).where(Meter.device_id.in_(ids))
         self._meters = {(device, name): key for device, name, key in session.execute(meters)}
         self._receipts: dict[int, dict[int, SequenceSet]] = defaultdict(dict)
-        receipts = select(Receipt.device_id, Receipt.store, Receipt.runs)
+        receipts = select(Receipt.device_id, Receipt.store, Receipt.runs).order_by(
+            Receipt.updated_s
+        )
         for device_id, store, runs in session.execute(receipts.where(Receipt.device_id.in_(ids))):
             self._receipts[device_id][store] = SequenceSet(runs)
         self._used_stores: set[tuple[int, int]] = set()
@@ -156,6 +159,10 @@ class _Intake:
         stores = self._receipts[device.id]
         if stores and store not in stores:
             health.note_replaced(self._session, device)
+            for old in list(stores)[: 1 - MAX_STORES]:
+                del stores[old]
+                self._used_stores.discard((device.id, old))
+                self._session.execute(delete(Receipt).filter_by(device_id=device.id, store=old))
         self._used_stores.add((device.id, store))
         return stores.setdefault(store, SequenceSet([]))
 

@@ -27,7 +27,7 @@ from cloud_bridge.demand.history import volumes_ml
 from cloud_bridge.demand.scoring import score_again
 from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.metering.quality import ESTIMATED, MEASURED, SUSPECT
-from models_export.series import Floats, Integers
+from models_export.series import Flags, Floats, Integers
 
 LATE_S = 14 * DAY_S  # Hours that arrive within this time still reach their zones.
 _RECENT_S = 6 * HOUR_S
@@ -42,7 +42,8 @@ class _Flows(NamedTuple):
     """A row for each of some members and a column for each hour."""
 
     signed_ml: Floats
-    known: Floats  # 1 where that was measured, 0 where it is an estimate.
+    known: Flags  # Measured, not estimated.
+    heard: Flags  # For each hour, whether any of them reported it.
 
 
 def update_hours(database: Database, zone: Zone, now_s: int) -> int:
@@ -90,11 +91,11 @@ def _sum(session: Session, zone: Zone, start_s: int, end_s: int) -> list[dict[st
     total, gross, measured, silent = np.zeros((4, (end_s - start_s) // HOUR_S))
     heard = np.zeros(len(total), bool)
     for flows in _member_flows(session, zone, start_s, end_s):
-        heard |= flows.known.any(axis=0)
+        heard |= flows.heard
         total += flows.signed_ml.sum(axis=0)
         gross += np.abs(flows.signed_ml).sum(axis=0)
         measured += (np.abs(flows.signed_ml) * flows.known).sum(axis=0)
-        silent += (1 - flows.known).sum(axis=0)
+        silent += (~flows.known).sum(axis=0)
     quality = np.where(measured >= _MEASURED_ENOUGH * gross, MEASURED, ESTIMATED)
     quality[total < 0] = SUSPECT
     return [
@@ -118,16 +119,27 @@ def _member_flows(session: Session, zone: Zone, start_s: int, end_s: int) -> Ite
         ids, signs = members[first : first + _MEMBERS_AT_ONCE].T
         values = volumes_ml(session, ids.tolist(), start_s, end_s)
         known = np.isfinite(values)
+        heard = known.any(axis=0)
         if (gappy := ~known.all(axis=1)).any():
             gappy_ids = ids[gappy].tolist()
             earlier = volumes_ml(session, gappy_ids, before_s, start_s)
             usual = _usual(np.hstack([earlier, values[gappy]]), slots)[:, _USUAL_H:]
-            values[gappy] = np.where(known[gappy], values[gappy], usual)
-        yield _Flows(values * signs[:, None], known.astype(float))
+            spread = volumes_ml(session, gappy_ids, start_s, end_s, [ESTIMATED])
+            heard |= np.isfinite(spread).any(axis=0)
+            values[gappy] = np.where(known[gappy], values[gappy], _to_total(usual, spread))
+        yield _Flows(values * signs[:, None], known, heard)
     if len(members) and (rise := _storage_rise(session, zone, before_s, end_s)) is not None:
         known = np.isfinite(rise)
         filled = np.where(known, rise, _usual(rise, slots))
-        yield _Flows(-filled[:, _USUAL_H:], known[:, _USUAL_H:].astype(float))
+        yield _Flows(-filled[:, _USUAL_H:], known[:, _USUAL_H:], np.zeros_like(heard))
+
+
+def _to_total(usual: Floats, spread: Floats) -> Floats:
+    """Over a gap in its readings a meter knows the total, and spreads it evenly. Keep the total."""
+    in_gap = np.isfinite(spread)
+    expected = (usual * in_gap).sum(axis=1, keepdims=True)
+    scaled = usual * np.nansum(spread, axis=1, keepdims=True) / expected.clip(1)
+    return np.where(in_gap, np.where(expected >= 1, scaled, spread), usual)
 
 
 def _storage_rise(session: Session, zone: Zone, start_s: int, end_s: int) -> Floats | None:

@@ -1,5 +1,7 @@
 """Forecasts a zone from its own history, and splits that as its members' forecasts are split."""
 
+from contextlib import suppress
+
 import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -10,16 +12,19 @@ from cloud_bridge.database.tables import ForecastRow, Member, Zone
 from cloud_bridge.demand import history
 from cloud_bridge.mqtt.rows import forecast_row
 from firmware_py.end_use.classes import END_USES, OTHER
+from firmware_py.forecast.forecaster import Outlook
 from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.metering.quality import ESTIMATED
 from firmware_py.wire import codec
 from firmware_py.wire.records import Forecast
-from models_export.methods.catalogue import make_method
-from models_export.methods.method import TooLittleHistory
-from models_export.series import Floats
+from models_export.conditions import Conditions
+from models_export.methods.catalogue import DEFAULT, make_method
+from models_export.methods.method import MissingWeather, TooLittleHistory
+from models_export.series import Floats, Series
 
 HORIZON_H = 48  # So that a daily forecast always has 24 hours left.
-_HISTORY_S = 24 * 7 * DAY_S
+_HISTORY_S = 3 * 366 * DAY_S
+_DEFAULT_HISTORY_S = 24 * 7 * DAY_S  # Given more, the default method would train a net every hour.
 _SPLIT_LASTS_S = 14 * DAY_S
 
 
@@ -27,14 +32,13 @@ def issue_forecast(database: Database, zone: Zone, now_s: int) -> Forecast:
     start_s = now_s - now_s % HOUR_S
     with database.read() as session:
         usable = (*history.TRUSTED, ESTIMATED)
-        past = history.litres(session, zone, start_s - _HISTORY_S, start_s, usable)
+        span_s = _DEFAULT_HISTORY_S if zone.method == DEFAULT else _HISTORY_S
+        past = history.litres(session, zone, start_s - span_s, start_s, usable)
         if past is None:
-            raise TooLittleHistory(f"{zone.name} has no history of the last 24 weeks")
+            raise TooLittleHistory(f"{zone.name} has no history of the last {span_s // DAY_S} days")
         conditions = conditions_at(session, zone.place, past.start_s, start_s + HORIZON_H * HOUR_S)
         shares = _shares(_members_use(session, zone, start_s), start_s)
-    method = make_method(zone.method, conditions)
-    method.fit([past])
-    outlook = method.forecast(past, HORIZON_H)
+    outlook = _outlook(zone, past, conditions)
     expected, p10, p90 = (
         [max(0, round(litres * 1000)) for litres in row]
         for row in (outlook.expected, outlook.p10, outlook.p90)
@@ -43,6 +47,18 @@ def issue_forecast(database: Database, zone: Zone, now_s: int) -> Forecast:
     with database.write() as session:
         session.add(ForecastRow(**forecast_row(zone.id, forecast, now_s), method=zone.method))
     return forecast
+
+
+def _outlook(zone: Zone, past: Series, conditions: Conditions) -> Outlook:
+    method = make_method(zone.method, conditions)
+    try:
+        method.fit([past])
+        with suppress(MissingWeather):  # The weather forecast may end sooner.
+            return method.forecast(past, HORIZON_H)
+        return method.forecast(past, 24)
+    except MissingWeather as error:
+        need = str(error).partition(". ")[0]  # The rest is advice for the command line.
+        raise MissingWeather(f"{need}. Add weather to the area {zone.area}.") from error
 
 
 def _members_use(session: Session, zone: Zone, now_s: int) -> Floats:

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Any, ClassVar
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import JSON, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from cloud_bridge.database.tables.base import Base, Big, BigKey, MeterKey, Point, PointKey, TextKey
@@ -20,6 +20,7 @@ class Area(Base):
     name: Mapped[TextKey]
     timezone: Mapped[str]  # For weather files whose times have no offset.
     weather_url: Mapped[str | None]
+    weather_options: Mapped[dict[str, str] | None] = mapped_column(JSON)  # For `ReadOptions`.
 
 
 class WeatherHour(Base):

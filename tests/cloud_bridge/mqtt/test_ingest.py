@@ -123,6 +123,13 @@ def test_a_replaced_device_completes_the_hour_that_the_old_one_began(database):
     assert stored(database, HourRow.volume_ml, HourRow.quality) == [(15, 1)]
 
 
+def test_a_device_that_keeps_losing_its_store_leaves_few_receipts(database):
+    for store in range(12):
+        ingest(database, "site", encode_batch(store, [FIRST]))
+    kept = stored(database, Receipt.store)
+    assert (len(kept), kept[-1]) == (8, 11)
+
+
 def test_an_alerts_opening_that_arrives_last_does_not_reopen_it(folder):
     site = Site(folder.database, "site")
     site.send(Alert("burst", MONDAY, MONDAY + 60, 900), Alert("burst", MONDAY, None, 800))

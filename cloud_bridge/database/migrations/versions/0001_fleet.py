@@ -13,6 +13,7 @@ def upgrade() -> None:
         sa.Column("name", sa.String(), nullable=False),
         sa.Column("timezone", sa.String(), nullable=False),
         sa.Column("weather_url", sa.String(), nullable=True),
+        sa.Column("weather_options", sa.JSON(), nullable=True),
         sa.PrimaryKeyConstraint("name", name=op.f("pk_areas")),
     )
     op.create_table(
