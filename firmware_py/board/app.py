@@ -27,8 +27,8 @@ def run(port: Port, open_meter: Callable[[Port, dict[str, Any]], Meter]) -> None
         settings = load_settings(port.flash)
         app = App(port, settings, open_meter(port, settings))
         gc.collect()
-        # Small objects then stay in the lower half of what is free, and large ones find the upper.
-        gc.threshold(gc.mem_free() // 2)  # type: ignore[attr-defined]
+        # Small objects then stay in the low part of what is free, and large ones find the rest.
+        gc.threshold(gc.mem_free() // 3)  # type: ignore[attr-defined]
         while True:
             app.step()
     except Exception as error:

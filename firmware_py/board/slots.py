@@ -35,14 +35,20 @@ class Slots:
             self._write(file, struct.pack(">I", self._crc))
         self._generation = generation
 
-    def load(self, use: Callable[[Any], Any], age: int = 0) -> Any:
-        """What `use` makes of the latest value (`age` 1: the one before), or None without one."""
+    def open(self, age: int = 0) -> Any:
+        """The file of the latest value (`age` 1: the one before) for `value_in`, or None."""
         generation = self._generation - age
         if generation < 1 or self._generation_in(generation) != generation:
             return None
-        with self._flash.open(self._file(generation)) as file:
-            item = Span(file, 0, file.seek(0, 2) - _TRAILER_BYTES)
-            return use(cbor.loads(item, MAX_DEPTH + 1, LEAVE_FROM_BYTES))
+        return self._flash.open(self._file(generation))
+
+    def load(self, use: Callable[[Any], Any], age: int = 0) -> Any:
+        """What `use` makes of that value, or None without one."""
+        file = self.open(age)
+        if file is None:
+            return None
+        with file:
+            return use(value_in(file))
 
     def holds(self, value: Any) -> bool:
         """Whether the latest value is this one, which spares the flash a write."""
@@ -74,6 +80,11 @@ class Slots:
         if found != FORMAT:
             raise MessageError(f"{self._name} has format {found}; this release reads {FORMAT}")
         return int(generation)
+
+
+def value_in(file: Any) -> Any:
+    item = Span(file, 0, file.seek(0, 2) - _TRAILER_BYTES)
+    return cbor.loads(item, MAX_DEPTH + 1, LEAVE_FROM_BYTES)
 
 
 def _digest(value: Any) -> bytes:

@@ -1,10 +1,11 @@
 """The board's half of the protocol: batches and health out, acknowledgements and commands in."""
 
+from firmware_py.board.commands import command_in
 from firmware_py.board.flash import Flash
 from firmware_py.board.inbox import Inbox
 from firmware_py.board.link import TIMEOUT_S, Link
 from firmware_py.board.slots import LEAVE_FROM_BYTES
-from firmware_py.board.station import Station, command_in
+from firmware_py.board.station import Station
 from firmware_py.errors import MessageError
 from firmware_py.hints import Any, Callable
 from firmware_py.model.bundle import END_USE, FORECAST

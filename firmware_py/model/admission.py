@@ -2,7 +2,7 @@
 
 from firmware_py.errors import ModelError
 from firmware_py.hints import Callable, Sequence
-from firmware_py.model.bundle import Bundle, Model
+from firmware_py.model.bundle import Model, open_bundle
 from firmware_py.model.mlp import Net
 from firmware_py.wire.commands import ModelUpdate
 
@@ -21,12 +21,9 @@ class Admission:
     def admit(self, update: ModelUpdate, running_version: int) -> Model:
         if update.version < running_version:
             raise ModelError(f"version {update.version} is older than {running_version}")
-        bundle = Bundle(update.bundle, self._keys)
-        if (bundle.kind, bundle.version) != (update.kind, update.version):
+        model = open_bundle(update.bundle, self._keys, update.onnx, self._open_onnx)
+        if (model.kind, model.version) != (update.kind, update.version):
             raise ModelError("the bundle is not the kind and version that was announced")
-        if bundle.audience not in ("", self._audience):
-            raise ModelError(f"the model is for {bundle.audience}")
-        return self._load(bundle, update.onnx)
-
-    def _load(self, bundle: Bundle, onnx: bytes) -> Model:
-        return bundle.model(onnx, self._open_onnx)
+        if model.audience not in ("", self._audience):
+            raise ModelError(f"the model is for {model.audience}")
+        return model

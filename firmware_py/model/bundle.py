@@ -3,10 +3,10 @@
 import hashlib
 import math
 
-from firmware_py.arrays import Array, pack, refill, unpack, zeros
+from firmware_py.arrays import Array, pack, unpack, vector
 from firmware_py.errors import MessageError, ModelError
 from firmware_py.hints import Any, Callable, Sequence
-from firmware_py.model.mlp import Mlp, Net
+from firmware_py.model.mlp import Mlp, Net, StoredMatrix
 from firmware_py.model.signature import is_signed_by
 from firmware_py.wire import cbor, codec, fields
 from firmware_py.wire.commands import MAX_MODEL_BYTES
@@ -70,89 +70,28 @@ def open_bundle(
     onnx: bytes = b"",
     open_onnx: Callable[[bytes], Net] | None = None,
 ) -> Model:
-    """Check a bundle and return its model, on `open_onnx` if that and `onnx` are given."""
-    return Bundle(bundle, keys).model(onnx, open_onnx)
-
-
-class Bundle:
-    """A bundle whose signature and fields are checked, and whose weights are not yet loaded.
+    """Check a bundle and return its model, on `open_onnx` if that and `onnx` are given.
 
     One of `keys` must have signed it. None skips that check, for a model from the local disk.
+    The weights of a span stay where they are, so that model runs only while its file is open.
     """
-
-    def __init__(self, raw: bytes | Span, keys: Sequence[int] | None) -> None:
-        _require_size(len(raw))
-        try:
-            self._parse(_verified_content(raw, keys))
-        except MessageError as error:
-            raise ModelError(f"the model is damaged: {error}") from None
-
-    def fits(self, model: Model) -> bool:
-        """Whether these weights can take the place of that model's."""
-        shapes = [tuple(table.shape) for table in _tables(model.mlp)]
-        return model.feature_set == self._feature_set and shapes == self._shapes
-
-    def model(
-        self,
-        onnx: bytes = b"",
-        open_onnx: Callable[[bytes], Net] | None = None,
-        overwrite: Mlp | None = None,
-    ) -> Model:
-        mlp = overwrite or self._empty_mlp()
-        for table, span in zip(_tables(mlp), self._spans):
-            refill(table, span)
-        about = self._settings, self._trained_until_s, self.version, self.audience
-        model = Model(self.kind, self._feature_set, mlp, *about)
-        if onnx and open_onnx:
-            _require_size(len(onnx))
-            if hashlib.sha256(onnx).digest() != self._onnx_sha256:
-                raise ModelError("the ONNX file does not belong to the bundle")
-            model.net = open_onnx(onnx)
-        _check_answer(model, self._answer)
-        return model
-
-    def _parse(self, content: dict[str, Any]) -> None:
-        self.kind = fields.text(content.get("kind"), "kind")
-        self.version = fields.integer(content.get("version"), "version")
-        self.audience = fields.text(content.get("audience"), "audience")
-        self._feature_set = fields.integer(content.get("feature_set"), "feature set")
-        self._trained_until_s = fields.timestamp(content.get("trained_until"), "trained until")
-        self._onnx_sha256 = _span(content.get("onnx_sha256"), "the ONNX digest", 32, 32).read()
-        self._settings = {
-            fields.text(name, "a setting"): fields.number(value, "a setting")
-            for name, value in fields.mapping(content.get("settings"), "settings").items()
-        }
-        self._spans: list[Span] = []
-        self._shapes: list[Any] = []
-        inputs = width = fields.integer(content.get("inputs"), "inputs", 1, _MAX_WIDTH)
-        for layer in fields.items(content.get("layers"), "layers", 1, _MAX_LAYERS):
-            weights, bias = fields.items(layer, "a layer", 2)[:2]
-            rows = len(_span(bias, "a bias", 4, 4 * _MAX_WIDTH)) // 4
-            self._spans += [
-                _floats(weights, "weights", rows * width),
-                _floats(bias, "a bias", rows),
-            ]
-            self._shapes += [(rows, width), (rows,)]
-            width = rows
-        self._spans.append(_floats(content.get("skip"), "skip", width * inputs))
-        self._shapes.append((width, inputs))
-        self._answer = unpack(_floats(content.get("answer"), "answer", width).read())
-
-    def _empty_mlp(self) -> Mlp:
-        try:
-            tables = [zeros(shape if len(shape) == 2 else shape[0]) for shape in self._shapes]
-        except MemoryError:
-            raise ModelError("the model does not fit this device's memory") from None
-        return Mlp([(tables[i], tables[i + 1]) for i in range(0, len(tables) - 1, 2)], tables[-1])
-
-
-def _tables(mlp: Mlp) -> list[Array]:
-    return [table for layer in mlp.layers for table in layer] + [mlp.skip]
-
-
-def _require_size(size: int) -> None:
-    if size > MAX_MODEL_BYTES:
+    if max(len(bundle), len(onnx)) > MAX_MODEL_BYTES:
         raise ModelError(f"the model is larger than the limit of {MAX_MODEL_BYTES} bytes")
+    try:
+        content = _verified_content(bundle, keys)
+        model = _parse(content, StoredMatrix if isinstance(bundle, Span) else _loaded)
+        answer = unpack(_floats(content.get("answer"), "answer", model.mlp.skip.shape[0]).read())
+        onnx_sha256 = _span(content.get("onnx_sha256"), "the ONNX digest", 32, 32).read()
+    except MessageError as error:
+        raise ModelError(f"the model is damaged: {error}") from None
+    except MemoryError:
+        raise ModelError("the model does not fit this device's memory") from None
+    if onnx and open_onnx:
+        if hashlib.sha256(onnx).digest() != onnx_sha256:
+            raise ModelError("the ONNX file does not belong to the bundle")
+        model.net = open_onnx(onnx)
+    _check_answer(model, answer)
+    return model
 
 
 def _verified_content(raw: bytes | Span, keys: Sequence[int] | None) -> dict[str, Any]:
@@ -163,6 +102,32 @@ def _verified_content(raw: bytes | Span, keys: Sequence[int] | None) -> dict[str
     if keys is not None and not any(is_signed_by(key, payload, signature) for key in keys):
         raise ModelError("the model is not signed by a trusted key")
     return fields.mapping(cbor.loads(payload, codec.MAX_DEPTH, leave_from=0), "payload")
+
+
+def _parse(content: dict[str, Any], matrix: Callable[[Span, tuple[int, int]], Any]) -> Model:
+    inputs = width = fields.integer(content.get("inputs"), "inputs", 1, _MAX_WIDTH)
+    layers = []
+    for layer in fields.items(content.get("layers"), "layers", 1, _MAX_LAYERS):
+        weights, bias = fields.items(layer, "a layer", 2)[:2]
+        rows = len(_span(bias, "a bias", 4, 4 * _MAX_WIDTH)) // 4
+        weights = matrix(_floats(weights, "weights", rows * width), (rows, width))
+        layers.append((weights, vector(unpack(_floats(bias, "a bias", rows).read()))))
+        width = rows
+    skip = matrix(_floats(content.get("skip"), "skip", width * inputs), (width, inputs))
+    settings = fields.mapping(content.get("settings"), "settings")
+    return Model(
+        fields.text(content.get("kind"), "kind"),
+        fields.integer(content.get("feature_set"), "feature set"),
+        Mlp(layers, skip),
+        {fields.text(k, "a setting"): fields.number(v, "a setting") for k, v in settings.items()},
+        fields.timestamp(content.get("trained_until"), "trained until"),
+        fields.integer(content.get("version"), "version"),
+        fields.text(content.get("audience"), "audience"),
+    )
+
+
+def _loaded(span: Span, shape: tuple[int, int]) -> Array:
+    return vector(unpack(span.read())).reshape(shape)
 
 
 def _span(value: Any, name: str, low: int, high: int) -> Span:

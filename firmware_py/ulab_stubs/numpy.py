@@ -97,7 +97,7 @@ class ndarray:
         return ndarray(self._data, self._cells, shape)
 
     def copy(self) -> "ndarray":
-        return ndarray(_buffer("f", self._values()), range(self.size), self.shape)
+        return array(self._values()).reshape(self.shape)
 
     def flatten(self) -> "ndarray":
         return array(self._values())
@@ -109,7 +109,7 @@ class ndarray:
 
 
 def array(values: Any, dtype: str = float) -> ndarray:
-    data = _buffer("f", values)
+    data = values[:] if isinstance(values, _buffer) else _buffer("f", values)
     return ndarray(data, range(len(data)))
 
 

@@ -1,3 +1,4 @@
+import io
 import shutil
 from copy import copy
 from types import SimpleNamespace
@@ -13,6 +14,7 @@ from firmware_py.model.bundle import seal
 from firmware_py.model.mlp import Mlp
 from firmware_py.wire.commands import CalendarUpdate, ModelUpdate
 from firmware_py.wire.records import Hours, ModelReport, parse_record
+from firmware_py.wire.span import Span
 from hw_sim.firmware.config import BoardConfig, Broker, Gpio, Meter, Wifi, settings_of
 from hw_sim.firmware.failing_flash import FailingFlash, PowerCut
 from models_export.export.signing import SigningKey
@@ -34,17 +36,19 @@ def start(tmp_path, signing_key):
 
 
 def update(key, version, **changes):
-    """The shipped net, with the version in one of its weights."""
+    """The shipped net, with the version added to one of its weights."""
     model = copy(shipped_model("forecast"))
     model.version, model.mlp = version, Mlp(model.mlp.layers, model.mlp.skip.copy())
-    model.mlp.skip[0, 0] = version
+    model.mlp.skip[0, 0] += version
     payload = cbor2.dumps({**cbor2.loads(model.payload(b"")), **changes})
     return ModelUpdate("forecast", version, seal(payload, key.sign(payload)), b"")
 
 
 def running(station):
     model = station.node.model("forecast")
-    return model.version, model.mlp.skip[0, 0]
+    features = [1.0] + [0.0] * (model.mlp.skip.shape[1] - 1)
+    shipped = shipped_model("forecast").mlp
+    return model.version, round(model.net.run(features)[0] - shipped.run(features)[0])
 
 
 def drain(station):
@@ -78,6 +82,16 @@ def test_a_model_runs_after_a_restart_and_a_torn_update_leaves_it(start, signing
     assert running(start()) == (5, 5)
 
 
+def test_a_model_outlives_the_message_that_brought_it(start, signing_key):
+    station = start()
+    for version in (5, 5, 6, 7):
+        command = update(signing_key, version)
+        with io.BytesIO(command.bundle) as message:
+            command.bundle = Span(message, 0, len(command.bundle))
+            station.obey(command)
+        assert running(station) == (version, version)
+
+
 def test_a_damaged_model_file_gives_the_model_before(start, signing_key, tmp_path):
     station = start()
     for version in (5, 6):
@@ -88,14 +102,11 @@ def test_a_damaged_model_file_gives_the_model_before(start, signing_key, tmp_pat
 
 def test_models_of_a_key_that_is_no_longer_trusted_give_the_shipped_one(start, signing_key):
     start().obey(update(signing_key, 5))
-    assert running(start(key=SigningKey.generate())) == (
-        0,
-        shipped_model("forecast").mlp.skip[0, 0],
-    )
+    assert running(start(key=SigningKey.generate())) == (0, 0)
 
 
 @pytest.mark.parametrize("pushed_before", [False, True])
-def test_weights_that_a_refused_model_overwrote_are_put_back(start, signing_key, pushed_before):
+def test_a_refused_model_is_reported_and_the_running_one_stays(start, signing_key, pushed_before):
     station = start()
     if pushed_before:
         station.obey(update(signing_key, 5))

@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from firmware_py.errors import ModelError
-from firmware_py.model.bundle import Bundle, Model, open_bundle, seal
-from firmware_py.model.mlp import Mlp
+from firmware_py.model.bundle import Model, open_bundle, seal
+from firmware_py.model.mlp import Mlp, StoredMatrix
 from firmware_py.model.signature import parse_key
+from firmware_py.wire.span import span_of
 
 
 def model(widths=(3, 4, 2), seed=0, feature_set=1):
@@ -84,8 +85,10 @@ def test_a_weight_that_is_no_number_is_refused(weight):
         open_bundle(seal(payload, b""), None)
 
 
-def test_weights_fit_only_a_net_of_their_shape_and_features():
-    bundle = Bundle(seal(PAYLOAD, b""), None)
-    others = [model(seed=1), model((3, 5, 2)), model(feature_set=2)]
-    assert [bundle.fits(other) for other in others] == [True, False, False]
-    assert bundle.model(overwrite=others[0].mlp).payload(b"") == PAYLOAD
+@pytest.mark.parametrize("widths", [(1, 1), (83, 48, 3), (256, 7, 2), (7, 256, 1)])
+def test_a_net_that_stays_on_flash_answers_as_the_loaded_one(widths):
+    bundle = seal(model(widths).payload(b""), b"")
+    features = np.linspace(-1, 1, widths[0]).tolist()
+    loaded, stored = (open_bundle(raw, None).net for raw in (bundle, span_of(bundle)))
+    assert isinstance(stored.skip, StoredMatrix)
+    assert stored.run(features) == pytest.approx(loaded.run(features))
