@@ -5,7 +5,7 @@ from firmware_py.board.port import Port
 from firmware_py.board.slots import Slots
 from firmware_py.hints import Any
 
-SAVE_EVERY_S = 60  # While water runs. A power cut loses the pulses of at most this long.
+SAVE_EVERY_S = 60  # While water runs. A restart loses the pulses of at most this long.
 
 
 class PulseMeter:

@@ -30,7 +30,7 @@ class Sntp:
                 self._ask(uptime_s)
             if self._socket is None:
                 return None
-            if uptime_s - self._asked_s <= _TIMEOUT_S:  # A late answer tells a time that is past.
+            if uptime_s - self._asked_s <= _TIMEOUT_S:
                 answer = self._socket.read(_PACKET_BYTES)
                 if answer is None:
                     return None
@@ -41,7 +41,8 @@ class Sntp:
             self._socket.close()
             self._socket = None
         self._ask_at_s = uptime_s + (_RETRY_S if utc_s is None else _AGAIN_S)
-        return utc_s
+        # A delay of whole seconds is most likely this board's own, in getting to the answer.
+        return utc_s and utc_s + uptime_s - self._asked_s
 
     def _ask(self, uptime_s: int) -> None:
         # The server echoes the transmit time, whose random half tells its answer from a forged one.

@@ -19,8 +19,8 @@ from firmware_py.wire.records import Event, Record
 class Station:
     """Records become sendable only with the checkpoint of the state that made them.
 
-    After a power cut the node therefore resumes where the bridge's knowledge can end, and books
-    all water since then once.
+    After a power cut the bridge therefore knows nothing that the node has forgotten, and the
+    water since the checkpoint is booked once.
     """
 
     def __init__(self, flash: Flash, settings: dict[str, Any], meter: Meter) -> None:
