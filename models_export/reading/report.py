@@ -34,6 +34,8 @@ def _about(series: Series, readings: Readings, zone: ZoneInfo) -> Iterator[str]:
     spans = readings.spans
     unit = f"in {printable(series.unit)}" if series.unit else "without a unit (see --unit)"
     yield f"Kind:     {readings.kind} {unit}, {readings.reason}"
+    if max(readings.first_s - series.start_s, series.end_s - readings.last_s) >= HOUR_S:
+        yield f"Rows:     {_period(readings.first_s, readings.last_s, zone)}"
     if len(spans.values):
         yield f"Step:     {_duration(int(np.median(spans.end_s - spans.start_s)))}"
         yield _total(series, readings)

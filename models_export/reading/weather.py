@@ -99,9 +99,11 @@ def read_weather(
 def _told(text: str | None) -> dict[str, str]:
     pairs = [part.partition("=") for part in re.split(r",\s*(?=\w+\s*=)", text)] if text else []
     told = {key.strip().lower(): value.strip() for key, _, value in pairs}
-    if not set(told) <= {*_QUANTITIES, "area"} or not all(told.values()):
+    if not set(told) <= {*_QUANTITIES, "area", "sheet"} or not all(told.values()):
         keys = ", ".join(_QUANTITIES)
-        raise InputError(f"--weather-columns takes {keys} and area, as in 'temperature=TMP (F)'")
+        raise InputError(
+            f"--weather-columns takes {keys}, area and sheet, as in 'temperature=TMP (F)'"
+        )
     return told
 
 
@@ -113,6 +115,7 @@ def _read(
         best = {name for what in _QUANTITIES for name in _best(what, names, told)}
         return [index for index in numeric if table.headers[index] in best] or numeric
 
+    options = replace(options, sheet=told.get("sheet"))
     file = read_channels(open_table(path, options, max_bytes), options, choose)
     by_name = _of_one_area(file, told)
     found: dict[str, Series] = {}
@@ -132,7 +135,7 @@ def _read(
     if not found:
         raise file.findings.error(
             f"none of {listed(list(by_name))} has readings of temperature, rain, humidity or wind. "
-            "Name them with --weather-columns."
+            "Name them, or their sheet, with --weather-columns."
         )
     file.findings.print_warnings()
     return found
@@ -188,7 +191,7 @@ def _unit(what: str, channel: Channel, told: str, is_american: bool, file: Chann
     if what == "humidity":
         return "fraction" if high <= 1 else own
     unit = quantity.american if is_american else own
-    if what == "temperature" and (high > 50 or middle > 38):
+    if what == "temperature" and (high > 47 or middle > 36):
         unit = "k" if middle > 200 else "f"
     if (
         unit != own

@@ -48,7 +48,7 @@ def flat_lines(time_s: Integers, flows: Floats, ml_per_unit: float) -> Flags:
     if not (is_same[2:] & is_same[1:-1] & is_same[:-2]).any():
         return is_flat
     if not ml_per_unit:  # Only a meter that seldom rests is taken for a large one.
-        ml_per_unit = 1e9 / high_flow(flows) if np.mean(flows > 0) > 0.8 else 0
+        ml_per_unit = 1e9 / max(high_flow(flows), 1e-12) if np.mean(flows > 0) > 0.8 else 0
     rule, marked = FlatLine(), 0
     flows_ml = np.rint(np.clip(flows * ml_per_unit, 0, 1e18)).astype(np.int64)
     for row, reading in enumerate(zip(time_s.tolist(), flows_ml.tolist(), strict=True)):

@@ -40,7 +40,7 @@ def _kind(channel: Channel, climbs: bool | None, findings: Findings) -> tuple[Ki
         return "register", "by its name"
     rises, falls = _rises_and_falls(channel.values)
     if climbs:
-        if not is_called_register and 0 < len(rises) < _FEW_RISES:
+        if not is_called_register and len(rises) and (len(rises) < _FEW_RISES or not np.ptp(rises)):
             findings.warn(f"{quoted(channel.name)} only rises: read as a register. See --kind.")
         return "register", "as its values climb"
     if len(rises) > 8 * len(falls) and len(rises) > 2:

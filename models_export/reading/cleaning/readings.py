@@ -20,7 +20,6 @@ from models_export.series import Codes, Floats, Integers
 
 NO_VALUE_CODES = (-99, -99.9, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32768)
 TOO_FEW = "at least two readings, at different times, are needed"
-_ABSURD = 1e30  # A float register that was never written reads as 3.4e38.
 
 
 @dataclass(frozen=True)
@@ -80,10 +79,10 @@ def _with_unit(channel: Channel, file: Channels, options: ReadOptions) -> Channe
 
 def _without_codes(channel: Channel, file: Channels) -> Channel:
     values = channel.values
-    if not (values < 0).any() and not (values > _ABSURD).any():
+    if not (values < 0).any():
         return channel
     codes = (*NO_VALUE_CODES, -1) if file.format == HDLOAD else NO_VALUE_CODES
-    is_code = np.isin(values, codes) | (abs(values) > _ABSURD)
+    is_code = np.isin(values, codes)
     if is_code.any():
         file.findings.facts["Codes"] = f"{values[is_code][0]:g} stands for no reading"
     return replace(channel, values=np.where(is_code, np.nan, values))

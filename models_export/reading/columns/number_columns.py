@@ -17,6 +17,7 @@ from models_export.series import Floats
 # With a mark that no number has, pandas converts whole numbers and leaves the rest as text.
 _NO_MARK = "\x7f"
 _AMERICAN = re.compile(r"\d ?[AP]M\b|gal\b|ft³|CCF")
+_ABSURD = 1e30  # A float register that was never written reads as 3.4e38.
 _MARKS = {"point": ".", "comma": ",", None: None}
 
 
@@ -66,7 +67,7 @@ class NumberColumns:
                 self._parse(index, p, mark) if isinstance(p, pd.Series) else p for p in pieces
             ]
             columns[index] = np.concatenate(parsed)
-            columns[index][np.isinf(columns[index])] = np.nan
+            columns[index][abs(columns[index]) > _ABSURD] = np.nan
             pieces.clear()
         self._report("," in used)
         return columns

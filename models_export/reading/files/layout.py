@@ -204,6 +204,8 @@ def _header(above: list[Row], data: list[Row], spaced: bool) -> tuple[Row, dict[
     timed = [i for i in named if any(cell in words.TIME for cell in above[i])]
     top = max(timed[-1:] + named[-1:], key=lambda i: sum(map(bool, above[i])))
     names = _aligned(above[top], data, width, spaced)
+    if width <= len(names):
+        names += [""] * (max(map(len, data)) - len(names))  # For delimiters at the rows' ends.
     units: dict[int, str] = {}
     for i in (i for i in block if i > top):
         for index, cell in enumerate(above[i][: len(names)]):

@@ -105,6 +105,8 @@ class Table:
     def chunks(self, types: dict[int, str | None], decimal: str) -> Iterator[pd.DataFrame]:
         """Every row, quickly, indexed by its line. A type of None is numbers where possible."""
         width = len(self.headers)
+        if len(next(self._rows(*self._whole_lines(self.start, 0)))) > width + SPARE_COLUMNS:
+            raise self.too_many_cells(self.first_line)  # pandas would cut the first row short.
         all_types = dict.fromkeys(range(width + SPARE_COLUMNS), "S1") | types
         empty: dict[Any, list[str]] = {i: [""] for i, kind in types.items() if kind is None}
         stream = io.BufferedReader(_Slice(memoryview(self.text)[self.start : self.end]))

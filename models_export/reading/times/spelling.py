@@ -145,6 +145,7 @@ def _counted(cells: NDArray[np.bytes_], shape: bytes) -> tuple[Integers, Integer
     """Times as numbers, told by their size: Excel serials, yyyymmdd[hhmmss], and epochs."""
     number = np.strings.replace(np.strings.strip(cells, b" '\"=[]"), b",", b".")
     value = np.nan_to_num(pd.to_numeric(number.astype(str), errors="coerce").astype(float), nan=-1)
+    value = value.clip(-1, 1e20)
     is_serial = (value > 10_000) & (value < 3_000_000)
     # Four decimals of a day are 9 s apart, so they stand for whole minutes.
     grain_s = 1 if re.search(rb"[.,]0{5}", shape) else 60
