@@ -1,6 +1,6 @@
 """The flow at any moment, from a cubic through hourly values.
 
-After Survalent's Load Forecasting User's Guide, chapter 7.
+After Survalent's Short Term Load Forecasting User Guide, chapter 7.
 """
 
 from collections.abc import Sequence

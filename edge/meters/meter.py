@@ -55,7 +55,8 @@ class Meter:
         self._backlog: Backlog | None = None
         self._records: list[Record] = []
         self._commands: list[Command] = []
-        self._slot = self._missed_at_s = self._saved_s = self._saved_ml = 0
+        self._slot = -1
+        self._missed_at_s = self._saved_s = self._saved_ml = 0
         self._urgent, self._problem = False, ""
 
     def ask(self, time_s: int) -> None:

@@ -34,7 +34,7 @@ class BuiltInWatch:
     def tick(self) -> None:
         self._meter.ask(self._clock())
         self._meter.collect(self._clock())
-        self._meter.saved(self._clock())
+        self._meter.saved(self._clock())  # Or its records would pile up.
 
     def view(self) -> str:
         return _summary(meter_status(self._meter, self._clock()))

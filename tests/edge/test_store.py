@@ -1,4 +1,6 @@
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 
 import pytest
@@ -43,6 +45,21 @@ def test_on_a_full_disk_forecasts_make_room_for_hours(store):
     assert store.write([Checkpoint("a", [], [HOUR] * 500)])
     assert 0 < store.dropped < 2000
     assert store.queued == 2500 - store.dropped
+
+
+def test_writing_goes_on_once_the_system_takes_writes_again(tmp_path):
+    script = """if True:
+        import pathlib, resource, sys
+        from edge.store import Checkpoint, Store
+        store = Store(pathlib.Path(sys.argv[1]), 10)
+        limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+        for soft in (1, limits[0]):
+            resource.setrlimit(resource.RLIMIT_FSIZE, (soft, limits[1]))
+            print(store.write([Checkpoint("a", [1])]), store.state("a"), bool(store.problem))
+    """
+    command = [sys.executable, "-c", script, tmp_path / "s.db"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.stdout == "False None True\nTrue [1] False\n", done.stderr
 
 
 def test_a_sequence_number_is_never_used_again(store):
