@@ -8,6 +8,7 @@ from cloud_bridge.accounts.tables import User
 from cloud_bridge.accounts.users import Role, visible_meters
 from cloud_bridge.api.requests import found
 from cloud_bridge.database.tables import EventRow, Meter, Zone
+from cloud_bridge.operations import audit
 
 # Events, alerts and absences tell how people live, which no technician needs to know.
 HOUSEHOLD: tuple[Role, ...] = ("customer", "operator")
@@ -17,6 +18,12 @@ STAFF: tuple[Role, ...] = ("technician", "operator")
 def require(user: User, *roles: Role) -> None:
     if user.role not in roles:
         raise HTTPException(403, f"This is not open to {user.role}s.")
+
+
+def audit_if_staff(session: Session, user: User, meter: Meter, action: str) -> None:
+    """What customers do with their own home is not recorded. What is done for them is."""
+    if user.role != "customer":
+        audit.record(session, user.name, action, meter.path)
 
 
 def meter_for(session: Session, user: User, meter_id: int) -> Meter:

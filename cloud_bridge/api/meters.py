@@ -7,7 +7,7 @@ from sqlalchemy import select
 
 from cloud_bridge.accounts.users import visible_meters
 from cloud_bridge.api import schemas, spreadsheets
-from cloud_bridge.api.access import HOUSEHOLD, event_of
+from cloud_bridge.api.access import HOUSEHOLD, audit_if_staff, event_of
 from cloud_bridge.api.callers import Caller, TheMeter, only
 from cloud_bridge.api.paging import Cursor, Listing
 from cloud_bridge.api.requests import (
@@ -63,6 +63,7 @@ def events(
 
 @router.patch("/meters/{id}/events/{event_id}", dependencies=only(*HOUSEHOLD))
 def correct_event(
+    user: Caller,
     meter: TheMeter,
     session: Transaction,
     event_id: BigKey,
@@ -70,6 +71,7 @@ def correct_event(
 ) -> schemas.Event:
     event = event_of(session, meter, event_id)
     homes.correct_event(session, event, END_USES.index(end_use))
+    audit_if_staff(session, user, meter, "corrected an event")
     return schemas.Event.of(event, meter)
 
 

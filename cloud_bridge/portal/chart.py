@@ -83,12 +83,12 @@ def add_up(parts_ml: Sequence[Sequence[int]]) -> list[int]:
 
 
 def shares_of(parts_ml: Sequence[Sequence[int]]) -> list[Share]:
-    """The end uses that took any water, the largest first."""
+    """The largest first. A trace is left out: a few drops named "leak" would only worry."""
     totals_ml = add_up(parts_ml)
     shares = [
         Share(end_use, volume_ml, volume_ml / sum(totals_ml))
         for end_use, volume_ml in zip(END_USES, totals_ml, strict=False)
-        if volume_ml > 0
+        if volume_ml > sum(totals_ml) / 1000
     ]
     return sorted(shares, key=lambda share: -share.volume_ml)
 

@@ -5,7 +5,8 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MAX_BODY_BYTES = 100_000
-MAX_UPLOAD_BYTES = 50_000_000  # On routes that end in /upload.
+MAX_UPLOAD_BYTES = 50_000_000
+_UPLOADS = ("/history/upload", "/weather/upload", "/storage/upload")
 
 SAFETY_HEADERS = {
     # The pages have no scripts at all.
@@ -28,7 +29,7 @@ class Guards:
 
 
 def _limited(scope: Scope, receive: Receive) -> Receive:
-    limit = MAX_UPLOAD_BYTES if scope["path"].endswith("/upload") else MAX_BODY_BYTES
+    limit = MAX_UPLOAD_BYTES if scope["path"].endswith(_UPLOADS) else MAX_BODY_BYTES
     size = f"{limit // 10**6} MB" if limit >= 10**6 else f"{limit // 1000} kB"
     declared, received = Headers(scope=scope).get("content-length", ""), 0
 

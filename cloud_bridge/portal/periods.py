@@ -46,6 +46,8 @@ class Period:
 def typed_span_s(start: datetime, end: datetime, tz: ZoneInfo) -> tuple[int, int]:
     """A time that the clock shows twice means the first. One that it skips is refused."""
     start_s, end_s = (int(typed.replace(tzinfo=tz).timestamp()) for typed in (start, end))
+    if end <= start:
+        raise InputError("the second time must be later than the first")
     checks.span(start_s, end_s)
     for typed, time_s in ((start, start_s), (end, end_s)):
         if datetime.fromtimestamp(time_s, tz).hour != typed.hour:

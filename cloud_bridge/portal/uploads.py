@@ -2,20 +2,30 @@
 
 import re
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
 from fastapi.exceptions import RequestValidationError
 from pydantic import TypeAdapter, ValidationError
 from starlette.datastructures import FormData, UploadFile
 
+from cloud_bridge import checks
+from cloud_bridge.portal.guards import MAX_UPLOAD_BYTES
+from cloud_bridge.portal.wording import words
 from firmware_py.errors import InputError
 from models_export.reading.options import ReadOptions
+
+Content = TypeVar("Content")
+
+# Not all that the reader takes: an option that is a path would let a form name the server's files.
+_FIELDS = (
+    *("unit", "kind", "column", "weather_columns", "tz", "stamps", "date_order"),
+    *("decimal", "encoding", "sheet", "time_column", "meter_column"),
+)
 
 
 @dataclass(frozen=True)
@@ -23,21 +33,25 @@ class _Upload:
     path: Path
     options: ReadOptions
 
+    def read(self, reader: Callable[[Path, ReadOptions, int], Content], timezone: str) -> Content:
+        """Call this outside a transaction, since a long file takes seconds.
 
-@contextmanager
-def in_form_terms(upload: _Upload) -> Iterator[None]:
-    """The reader speaks of paths and flags, where this user has a file name and a form."""
-    try:
-        yield
-    except InputError as error:
-        message = str(error).replace(str(upload.path), upload.path.name)
-        message = re.sub(r"[Pp]ass --([\w-]+)( (?=[a-z/]+ or))?", _field, message)
-        raise InputError(message) from error
+        The limit holds for a packed file's content too.
+        """
+        options = replace(self.options, tz=self.options.tz or timezone)
+        try:
+            return reader(self.path, options, MAX_UPLOAD_BYTES)
+        except InputError as error:
+            raise InputError(self._in_form_terms(str(error))) from error
 
-
-def _field(flag: re.Match[str]) -> str:
-    verb = "Set" if flag[0][0] == "P" else "set"
-    return f"{verb} “{flag[1].replace('-', ' ')}”{' to ' if flag[2] else ''}"
+    def _in_form_terms(self, message: str) -> str:
+        """The reader speaks of paths and flags, where this user has a file name and fields."""
+        message = message.replace(str(self.path), self.path.name)
+        message = re.sub(
+            r"\b([Pp])ass (?=--)", lambda m: "Set " if m[1] == "P" else "set ", message
+        )
+        message = message.replace("--tz", "--time-zone")
+        return re.sub(r"(?<= )--([a-z-]+)", lambda m: f"“{words(m[1])}”", message)
 
 
 async def _form(request: Request) -> FormData:
@@ -45,22 +59,26 @@ async def _form(request: Request) -> FormData:
     return await request.form()
 
 
+def _options(form: FormData) -> ReadOptions:
+    given = {name: text for name in _FIELDS if (text := str(form.get(name, "")).strip())}
+    for name, text in given.items():
+        checks.line(text, f"the field “{words(name)}”")
+    try:
+        return TypeAdapter(ReadOptions).validate_python(given)
+    except ValidationError as error:
+        faults = [{**fault, "loc": ("body", *fault["loc"])} for fault in error.errors()]
+        raise RequestValidationError(faults) from error
+
+
 def _upload(form: Annotated[FormData, Depends(_form)]) -> Iterator[_Upload]:
     file = form.get("file")
     if not isinstance(file, UploadFile) or not file.filename:
         raise InputError("no file was chosen")
-    given = {f.name: str(form.get(f.name, "")).strip()[:200] for f in fields(ReadOptions)}
-    try:
-        options = TypeAdapter(ReadOptions).validate_python({k: v for k, v in given.items() if v})
-    except ValidationError as error:
-        raise RequestValidationError(
-            [{**e, "loc": ("body", *e["loc"])} for e in error.errors()]
-        ) from error
     with TemporaryDirectory() as folder:
         path = Path(folder, re.sub(r"[^\w. ()-]", "_", file.filename)[-60:].strip(". ") or "file")
         with path.open("wb") as copy:
             shutil.copyfileobj(file.file, copy)
-        yield _Upload(path, options)
+        yield _Upload(path, _options(form))
 
 
 Upload = Annotated[_Upload, Depends(_upload, scope="function")]

@@ -6,7 +6,7 @@ from fastapi import Form, Response
 from pydantic import NaiveDatetime
 
 from cloud_bridge.api import spreadsheets
-from cloud_bridge.api.access import HOUSEHOLD
+from cloud_bridge.api.access import HOUSEHOLD, audit_if_staff
 from cloud_bridge.api.requests import database_of
 from cloud_bridge.demand import homes
 from cloud_bridge.operations.alerts import alerts
@@ -44,12 +44,14 @@ def go_away(
     if span_s[1] <= visit.now_s:
         raise InputError("the time of your return has already passed")
     homes.set_away(visit.session, meter, span_s)
+    audit_if_staff(visit.session, visit.user, meter, "changed away mode")
     return visit.done("Away mode is set.")
 
 
 @router.post("/away/end")
 def come_home(visit: Visit, meter: TheMeter) -> Response:
     homes.set_away(visit.session, meter, None)
+    audit_if_staff(visit.session, visit.user, meter, "changed away mode")
     return visit.done("Away mode is off.")
 
 

@@ -7,7 +7,7 @@ from fastapi import Form, Response
 from sqlalchemy import select
 
 from cloud_bridge.api import spreadsheets
-from cloud_bridge.api.access import HOUSEHOLD, event_of
+from cloud_bridge.api.access import HOUSEHOLD, audit_if_staff, event_of
 from cloud_bridge.api.local_days import ONE_DAY, day_of, midnight_s
 from cloud_bridge.api.requests import BigKey, Day, EndUse, database_of
 from cloud_bridge.api.usage import EVENT_LABEL
@@ -60,6 +60,7 @@ def correct_event(
 ) -> Response:
     event = event_of(visit.session, meter, event_id)
     homes.correct_event(visit.session, event, END_USES.index(use))
+    audit_if_staff(visit.session, visit.user, meter, "corrected an event")
     return visit.done(f"Thank you. That now counts as {end_use_name(use).lower()}.")
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import Form, Response
 
-from cloud_bridge.api.access import HOUSEHOLD
+from cloud_bridge.api.access import HOUSEHOLD, audit_if_staff
 from cloud_bridge.api.units import Amount
 from cloud_bridge.demand import homes
 from cloud_bridge.portal.customers.month import month_so_far
@@ -33,6 +33,7 @@ def set_budget(
 ) -> Response:
     budget_ml = None if budget is None else visit.unit.to_ml(budget)
     homes.set_budget(visit.session, meter, budget_ml)
+    audit_if_staff(visit.session, visit.user, meter, "changed the budget")
     if budget_ml is None:
         return visit.done("You have no budget now.")
     return visit.done(f"Your budget is {visit.unit.text(budget_ml)} a month.")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import Form, Response
 
-from cloud_bridge.api.access import HOUSEHOLD
+from cloud_bridge.api.access import HOUSEHOLD, audit_if_staff
 from cloud_bridge.api.requests import EndUse
 from cloud_bridge.api.schemas import HomeAnswers
 from cloud_bridge.demand import homes
@@ -30,6 +30,7 @@ def answer_survey(
 ) -> Response:
     absent = [use for use in homes.SURVEYED_USES if END_USES[use] not in has]
     homes.set_survey(visit.session, meter, absent)
+    audit_if_staff(visit.session, visit.user, meter, "answered the survey")
     return visit.done("Thank you. The meter will go by your answers from now on.")
 
 

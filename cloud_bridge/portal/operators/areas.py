@@ -14,7 +14,7 @@ from cloud_bridge.areas import holidays, weather
 from cloud_bridge.database.tables import Area, Holiday, WeatherHour
 from cloud_bridge.operations import audit
 from cloud_bridge.portal.paging import PageNumber, matching, page_of
-from cloud_bridge.portal.uploads import Upload, in_form_terms
+from cloud_bridge.portal.uploads import Upload
 from cloud_bridge.portal.visit import CurrentUser, Visit, done, router_for
 from cloud_bridge.portal.wording import count, long_day
 from cloud_bridge.web_client import host_of
@@ -90,8 +90,9 @@ def upload_weather(
     database = database_of(request)
     with database.read() as session:
         area = found(session.get(Area, area_name))
-    with in_form_terms(upload):  # A long file is read before the database is locked.
-        series = read_weather(upload.path, ZoneInfo(area.timezone))
+    series = upload.read(
+        lambda path, options, limit: read_weather(path, options.zone, options, limit), area.timezone
+    )
     with database.write() as session:
         hours = count(weather.store_weather(session, area, series), "hour")
         audit.record(session, user.name, "imported weather", area.name, hours)

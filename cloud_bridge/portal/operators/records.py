@@ -1,5 +1,6 @@
 """Changing a meter's or a zone's history and forecast by hand."""
 
+from functools import partial
 from typing import Annotated, Literal
 
 from fastapi import Form, Request, Response
@@ -15,7 +16,7 @@ from cloud_bridge.operations import audit
 from cloud_bridge.portal.paging import PageNumber, page_of
 from cloud_bridge.portal.periods import typed_span_s
 from cloud_bridge.portal.points import ThePoint, point_page, tz_of
-from cloud_bridge.portal.uploads import Upload, in_form_terms
+from cloud_bridge.portal.uploads import Upload
 from cloud_bridge.portal.visit import CurrentUser, Visit, done, router_for
 from cloud_bridge.portal.wording import count
 from firmware_py.errors import InputError
@@ -88,8 +89,7 @@ def import_history(request: Request, user: CurrentUser, point_id: Key, upload: U
     database = database_of(request)
     with database.read() as session:
         point = point_for(request, session, user, point_id)
-    with in_form_terms(upload):  # A long file is read before the database is locked.
-        series = edits.read_one_series(point, upload.path, upload.options)
+    series = upload.read(partial(edits.read_one_series, point), point.place[0])
     with database.write() as session:
-        hours = edits.import_series(session, session.merge(point), series, user.name)
+        hours = edits.import_series(session, point, series, user.name)
     return done(request, f"Imported {count(hours, 'hour')} from {upload.path.name}.")

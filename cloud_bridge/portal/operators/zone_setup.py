@@ -2,20 +2,23 @@
 
 from typing import Annotated
 
-from fastapi import Depends, Form, Response
+from fastapi import Depends, Form, Request, Response
 from sqlalchemy.orm import contains_eager
 
 from cloud_bridge import checks
-from cloud_bridge.api.requests import LongText, Text
+from cloud_bridge.api.access import zone_for
+from cloud_bridge.api.requests import Key, LongText, Text, database_of
 from cloud_bridge.api.units import Amount
 from cloud_bridge.database.tables import Device, Member, Meter
 from cloud_bridge.portal.paging import PageNumber, matching, page_of
 from cloud_bridge.portal.points import ZONE, TheZone, meters_at, point_page
-from cloud_bridge.portal.visit import Sure, Visit, router_for
+from cloud_bridge.portal.uploads import Upload
+from cloud_bridge.portal.visit import CurrentUser, Sure, Visit, done, router_for
 from cloud_bridge.portal.wording import count
 from cloud_bridge.zones import registry
 from cloud_bridge.zones.registry import ZoneSettings
 from models_export.methods.catalogue import METHODS
+from models_export.reading.levels import read_levels
 
 router = router_for("operator")
 
@@ -75,6 +78,17 @@ def set_members(
     registry.set_members(visit.session, zone, signs, visit.user.name)
     change = f"{'Added' if sign else 'Took out'} {count(len(signs), 'meter')}"
     return visit.done(f"{change}. The zone's history is being summed again.")
+
+
+@router.post(ZONE + "/storage/upload")
+def upload_storage(request: Request, user: CurrentUser, point_id: Key, upload: Upload) -> Response:
+    database = database_of(request)
+    with database.read() as session:
+        timezone = zone_for(session, user, point_id).timezone
+    levels_ml = upload.read(read_levels, timezone)
+    with database.write() as session:
+        registry.record_storage(session, zone_for(session, user, point_id), levels_ml, user.name)
+    return done(request, f"Imported {count(len(levels_ml), 'level')} from {upload.path.name}.")
 
 
 @router.post(ZONE + "/delete")
