@@ -51,7 +51,7 @@ def examine(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Exa
     file = read_chosen(path, options, max_bytes)
     found = clean(file, options)
     first = min(found, key=lambda readings: readings.first_s)
-    last_s = max(readings.last_s for readings in found)
+    last_s = max(_last_row_s(readings, file.at_end) for readings in found)
     keep_utc = first.spans.step_s >= HOUR_S or not options.tz
     start_s, count = hour_grid(first.first_s, last_s, file.zone, keep_utc)
     holidays, bad_hours_s = file.holidays, np.zeros(0, np.int64)
@@ -123,6 +123,13 @@ def _in_utc_hours(series: Series) -> Series:
 def _no_water(name: str, unit: str) -> str:
     fault = f"is in {quoted(unit)}, which is no known volume of water" if unit else "has no unit"
     return f"{quoted(name)} {fault}. Pass --unit, such as L, m3/h or, for pulses, '0.5 L'."
+
+
+def _last_row_s(readings: Readings, at_end: bool) -> int:
+    """A reading at 23:56 lasts past midnight, but the file ends with the hour that it is in."""
+    if at_end or readings.kind == "register" or readings.spans.step_s > HOUR_S * 3 // 2:
+        return readings.last_s
+    return readings.last_row_s + 1
 
 
 def _unit_name(readings: Readings) -> str:

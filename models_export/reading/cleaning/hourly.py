@@ -28,10 +28,14 @@ class Hourly:
 def book_hours(spans: Spans, start_s: int, count: int) -> Hourly:
     sums, seen_s, quality = np.zeros(count), np.zeros(count), np.zeros(count, np.uint8)
     is_thin = np.zeros(count, bool)
+    overrun_s = spans.end_s[-1] - start_s - count * HOUR_S if len(spans.end_s) else 0
+    if overrun_s > MAX_UNSEEN_S and not spans.are_rates:
+        quality[-1] = SUSPECT  # The last volume is booked whole, though some of it ran later.
     max_gap_s = max(_MIN_GAP_S, spans.step_s * 3 // 2)
     for block in range(0, len(spans.values), _BLOCK):
         rows = slice(block, block + _BLOCK)
         begin_s, end_s = spans.start_s[rows] - start_s, spans.end_s[rows] - start_s
+        end_s = end_s.clip(max=count * HOUR_S)
         first = begin_s // HOUR_S
         pieces = (end_s - 1) // HOUR_S - first + 1
         span = np.repeat(np.arange(len(first)), pieces)

@@ -33,6 +33,7 @@ class Readings:
     spans: Spans
     first_s: int
     last_s: int
+    last_row_s: int
 
     @property
     def ml_per_unit(self) -> float:
@@ -114,7 +115,7 @@ def _clean(
         covered = spans.start_s[0], spans.end_s[-1]
         spans = spans.only(np.isfinite(spans.values))
         spans = _with_zeros(spans, *covered) if options.gaps == "zero" else spans
-    readings = Readings(channel.name, unit, kind, reason, spans, int(covered[0]), int(covered[1]))
+    readings = Readings(channel.name, unit, kind, reason, spans, *map(int, (*covered, time_s[-1])))
     if kind != "register":
         mark_flows(spans, readings.ml_per_unit)
     spans.marks.extend(flagged)

@@ -204,6 +204,14 @@ def test_irregular_rates_are_weighted_by_time(only):
     assert only(file).values[0] == pytest.approx(25)
 
 
+@pytest.mark.parametrize(("header", "total"), [("L", 36), ("L/s", 3)])
+def test_a_file_ends_with_the_hour_of_its_last_row(only, header, total):
+    times = hours(START + timedelta(minutes=1), 24, minutes=5)
+    series = only([f"time,{header}", *(f"{t},{1 + i % 2}" for i, t in enumerate(times))])
+    assert series.end_s == START.timestamp() + 7200
+    assert series.recorded.sum() == pytest.approx(total, abs=0.02)
+
+
 def test_a_logger_may_change_its_step(only):
     times = hours(count=30) + hours(START + timedelta(hours=30), 40, minutes=15)
     file = ["time,L", *(f"{t},{4 * (1 + i % 2) if i < 30 else 1}" for i, t in enumerate(times))]
