@@ -3,10 +3,10 @@
 import re
 import shutil
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request
 from fastapi.exceptions import RequestValidationError
@@ -33,12 +33,14 @@ class _Upload:
     path: Path
     options: ReadOptions
 
-    def read(self, reader: Callable[[Path, ReadOptions, int], Content], timezone: str) -> Content:
+    def read(self, reader: Callable[[Path, ReadOptions, int], Content], **usual: Any) -> Content:
         """Call this outside a transaction, since a long file takes seconds.
 
-        The limit holds for a packed file's content too.
+        `usual` gives options for the fields left empty. The limit holds after unpacking too.
         """
-        options = replace(self.options, tz=self.options.tz or timezone)
+        options = ReadOptions(
+            **usual | {name: told for name, told in vars(self.options).items() if told}
+        )
         try:
             return reader(self.path, options, MAX_UPLOAD_BYTES)
         except InputError as error:

@@ -91,7 +91,8 @@ def upload_weather(
     with database.read() as session:
         area = found(session.get(Area, area_name))
     series = upload.read(
-        lambda path, options, limit: read_weather(path, options.zone, options, limit), area.timezone
+        lambda path, options, limit: read_weather(path, options.zone, options, limit),
+        **{"tz": area.timezone} | (area.weather_options or {}),
     )
     with database.write() as session:
         hours = count(weather.store_weather(session, area, series), "hour")

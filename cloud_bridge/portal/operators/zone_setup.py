@@ -85,7 +85,7 @@ def upload_storage(request: Request, user: CurrentUser, point_id: Key, upload: U
     database = database_of(request)
     with database.read() as session:
         timezone = zone_for(session, user, point_id).timezone
-    levels_ml = upload.read(read_levels, timezone)
+    levels_ml = upload.read(read_levels, tz=timezone)
     with database.write() as session:
         registry.record_storage(session, zone_for(session, user, point_id), levels_ml, user.name)
     return done(request, f"Imported {count(len(levels_ml), 'level')} from {upload.path.name}.")

@@ -3,9 +3,9 @@ import re
 import tomllib
 from html import unescape
 
-from sqlalchemy import event, update
+from sqlalchemy import event, select, update
 
-from cloud_bridge.database.tables import Device, ModelRow, Score, Zone
+from cloud_bridge.database.tables import Area, Device, ModelRow, Score, WeatherHour, Zone
 from cloud_bridge.fleet.devices import is_device_password, meter_at
 from cloud_bridge.zones.registry import set_members
 from tests.cloud_bridge.portal.town import MARKUP, NOW, OWN, ZONE, words
@@ -98,6 +98,20 @@ def test_an_ambiguous_upload_names_the_field_that_settles_it(operator):
     assert "Set “Date order” " in words(operator.submit("/meters/1/history/upload", files=files))
     operator.submit("/meters/1/history/upload", files=files, date_order="dmy")
     assert "46 L" in operator.read("/meters/1/history?span=day&day=2025-04-03")
+
+
+def test_uploaded_weather_is_read_as_its_area_says_unless_the_form_does(operator):
+    with operator.database.write() as session:
+        session.get(Area, "default").weather_options = {"weather_columns": "temperature=X (F)"}
+
+    def stored_c(**options):
+        files = {"file": ("w.csv", "time,X\n2025-09-01 00:00,50\n2025-09-01 01:00,50\n")}
+        operator.submit("/areas/default/weather/upload", files=files, **options)
+        with operator.database.read() as session:
+            return set(session.scalars(select(WeatherHour.temperature_c)))
+
+    assert stored_c() == {10}
+    assert stored_c(weather_columns="temperature=X (C)") == {50}
 
 
 def test_an_acknowledged_alarm_names_who_did_it(operator):

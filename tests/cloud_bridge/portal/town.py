@@ -14,8 +14,10 @@ from zoneinfo import ZoneInfo
 import httpx
 import pytest
 import uvicorn
+from argon2 import PasswordHasher
+from argon2.profiles import CHEAPEST
 
-from cloud_bridge.accounts import logins, tokens, users
+from cloud_bridge.accounts import logins, passwords, tokens, users
 from cloud_bridge.accounts.tables import User
 from cloud_bridge.areas.holidays import add_holidays
 from cloud_bridge.data_folder import DataFolder
@@ -165,8 +167,9 @@ _built = {}
 
 
 @pytest.fixture
-def town(clock, tmp_path, tmp_path_factory):
-    """Keys and password hashes take a while to make, so tests copy them."""
+def town(clock, tmp_path, tmp_path_factory, monkeypatch):
+    """Keys take a while to make, so tests copy them. Argon2 runs at its lightest."""
+    monkeypatch.setattr(passwords, "_hasher", PasswordHasher.from_parameters(CHEAPEST))
     if "path" not in _built:
         with closing(DataFolder(tmp_path_factory.mktemp("town"))) as folder:
             build(folder.database)
