@@ -1,12 +1,17 @@
 """The commands that manage users and their API tokens."""
 
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
 from typing import Annotated
 
 import typer
+from sqlalchemy.orm import Session
 
 from cloud_bridge.accounts import tokens, users
+from cloud_bridge.accounts.tables import User
 from cloud_bridge.fleet.devices import meter_at
-from cloud_bridge.options import Data, transaction
+from cloud_bridge.options import Data, existing, transaction
 
 app = typer.Typer(help="Manage the portal's users and their API tokens.", no_args_is_help=True)
 
@@ -31,16 +36,16 @@ def add(
 @app.command()
 def reset(name: str, data: Data) -> None:
     """Print a new password for a user, log them out and revoke their tokens."""
-    with transaction(data) as session:
-        password = users.reset_password(session, users.user_named(session, name))
+    with _user(data, name) as (session, user):
+        password = users.reset_password(session, user)
     print(password)
 
 
 @app.command()
 def remove(name: str, data: Data) -> None:
     """Remove a user. The data of their meters stay."""
-    with transaction(data) as session:
-        users.remove_user(session, users.user_named(session, name))
+    with _user(data, name) as (session, user):
+        users.remove_user(session, user)
 
 
 @app.command()
@@ -51,13 +56,19 @@ def token(
     write: Annotated[bool, typer.Option("--write", help="Let it make changes too.")] = False,
 ) -> None:
     """Print a new API token, which sees what its user sees."""
-    with transaction(data) as session:
-        secret = tokens.issue_token(session, users.user_named(session, name), label, write)
+    with _user(data, name) as (session, user):
+        secret = tokens.issue_token(session, user, label, write)
     print(secret)
 
 
 @app.command()
 def revoke(name: str, label: str, data: Data) -> None:
     """Revoke one of a user's API tokens."""
-    with transaction(data) as session:
-        tokens.revoke_token(session, users.user_named(session, name), label)
+    with _user(data, name) as (session, user):
+        tokens.revoke_token(session, user, label)
+
+
+@contextmanager
+def _user(data: Path, name: str) -> Iterator[tuple[Session, User]]:
+    with closing(existing(data)) as folder, folder.database.write() as session:
+        yield session, users.user_named(session, name)

@@ -19,3 +19,8 @@ def test_users_and_tokens_are_managed_from_the_command_line(metercast, town, vis
     assert user("remove", "ana").code == 0
     gone = user("remove", "ana")
     assert (gone.code, "there is no user ana" in gone.err) == (2, True)
+
+
+def test_a_mistyped_folder_does_not_become_a_bridge(metercast, tmp_path):
+    assert metercast("bridge", "user", "reset", "ana", "--data", tmp_path / "typo").code == 2
+    assert not (tmp_path / "typo").exists()
