@@ -3,7 +3,10 @@
 from functools import lru_cache
 from pathlib import Path
 
+from sqlalchemy import select
+
 from cloud_bridge.database.connection import Database
+from cloud_bridge.database.tables import Device
 from cloud_bridge.fleet.enrolment import Enrolment
 from cloud_bridge.fleet.rollout import sign_again
 from cloud_bridge.operations import audit
@@ -22,10 +25,21 @@ class DataFolder:
         path.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.path, self.settings = path, load_settings(path)
         self.database = Database(self.settings.database or path / DATABASE_FILE)
+        if self.settings.database and not self._has_devices():
+            self.require_keys()
+
+    def require_keys(self) -> None:
+        """A second machine must not make keys of its own, which no device would trust."""
+        for name in (KEY_FILE, SPARE_KEY_FILE):
+            if self.settings.database and not (self.path / name).exists():
+                if self._has_devices():
+                    raise InputError(f"{self.path} has no {name}. Copy it from the first bridge.")
+                _open_key(self.path / name)
 
     @property
     def key(self) -> SigningKey:
         """The key that signs now, even if another process has just rotated it."""
+        self.require_keys()
         return _open_key(self.path / KEY_FILE)
 
     @property
@@ -35,6 +49,7 @@ class DataFolder:
 
     def rotate_key(self, actor: str) -> None:
         """The spare key takes over, the old one is destroyed, and a new spare is made."""
+        self.require_keys()
         spare = _open_key(self.path / SPARE_KEY_FILE)
         with self.database.write() as session:
             sign_again(session, spare)
@@ -51,6 +66,10 @@ class DataFolder:
 
     def close(self) -> None:
         self.database.close()
+
+    def _has_devices(self) -> bool:
+        with self.database.read() as session:
+            return session.scalar(select(Device.id).limit(1)) is not None
 
 
 def _open_key(path: Path) -> SigningKey:

@@ -51,6 +51,7 @@ class Bridge:
         self._password = new_secret()
         with ExitStack() as parts:
             self.folder = parts.enter_context(closing(DataFolder(data)))
+            self.folder.require_keys()
             self.database = self.folder.database
             listener = parts.enter_context(_listen(listen, port))
             broker = self.folder.settings.broker or self._embed_broker(mqtt_port, parts)

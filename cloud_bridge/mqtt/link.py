@@ -66,8 +66,8 @@ class BridgeLink:
         if reason.is_failure:
             log.error("the broker refused %s: %s", self._broker.user, reason)
             return
-        # Mosquitto lets any client join a share and then drops that client's part, so the name
-        # is one that devices cannot know.
+        # Mosquitto's access lists do not cover subscribing, and a device that joined the share
+        # could starve the workers. So its name is one that devices cannot know.
         share = f"$share/{digest(self._broker.password)[:24]}/" if self._broker.shared else ""
         client.subscribe([(share + topic("+", channel), 0) for channel in (RECORDS, HEALTH)])
 

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 import psycopg
@@ -80,17 +80,22 @@ def postgresql(initdb, *settings):
     with open_folder() as folder:
         if user:
             shutil.chown(folder, user)
-        quietly = {"user": user, "cwd": folder, "stdout": subprocess.DEVNULL}
+        options = {"user": user, "cwd": folder, "stdout": subprocess.DEVNULL}
         create = [initdb, "-D", "data", "-U", "metercast", "-A", "trust", "-E", "UTF8", "--no-sync"]
-        subprocess.run([*create, "--locale=C"], check=True, **quietly)
+        subprocess.run([*create, "--locale=C"], check=True, **options)
         port = free_port()
         settings = ("listen_addresses=127.0.0.1", "unix_socket_directories=", *settings)
         command = [Path(initdb).with_name("postgres"), "-D", "data", "-p", port]
         command += [f"--{setting}" for setting in settings]
-        with process(command, signal.SIGINT, stderr=subprocess.DEVNULL, **quietly) as running:
+        with process(command, signal.SIGINT, stderr=subprocess.DEVNULL, **options) as running:
             server = Postgresql(port, running.pid)
             eventually(server.is_up)
             yield server
+
+
+def quietly(arguments):
+    with redirect_stdout(None):
+        assert main(arguments) == 0
 
 
 class Mosquitto:
@@ -100,10 +105,10 @@ class Mosquitto:
         self.out, self.port, self.process = out, free_port(), None
         self._command = ["bridge", "mosquitto", "--data", str(data), "--out", str(out)]
         ports = ["--port", str(self.port), "--bridge-port", str(free_port())]
-        assert main([*self._command, "--host", "127.0.0.1", "--listen", "127.0.0.1", *ports]) == 0
+        quietly([*self._command, "--host", "127.0.0.1", "--listen", "127.0.0.1", *ports])
 
     def reload(self):
-        assert main(self._command) == 0
+        quietly(self._command)
         self.process.send_signal(signal.SIGHUP)
 
     def is_up(self):
