@@ -4,6 +4,7 @@ import ast
 import json
 import re
 import subprocess
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from firmware_py.errors import InputError
 from firmware_py.model.bundle import END_USE, FORECAST
 from firmware_py.wire import codec
 from hw_sim.firmware.config import BoardConfig, settings_of
-from hw_sim.firmware.linker import link
+from hw_sim.firmware.linker import Linked, link
 from hw_sim.firmware.linker.gather import STAND_IN
 from hw_sim.firmware.linker.prune import names_in
 
@@ -33,14 +34,17 @@ _STAND_IN_SOURCE = "firmware_py.ulab_stubs.numpy"
 def build(config: BoardConfig, folder: Path, now_s: int) -> list[Path]:
     """Write the package into `folder`, and return the files that a board gets."""
     meter = "pulses import PulseMeter" if config.meter.gpio else "modbus import ModbusMeter"
-    entry = _ENTRY.format(port=_PORTS[config.board], meter=meter)
+    modules = _modules(_ENTRY.format(port=_PORTS[config.board], meter=meter))
     files = {
-        **compile_linked(_APP, entry, folder),
+        **{f"{name}.mpy": _compile(name, linked.brief) for name, linked in modules.items()},
         f"metercast/{FILE}": codec.encode([FORMAT, settings_of(config, now_s)]),
         f"metercast/{FORECAST}.cbor": (SHIPPED / FORECAST / BUNDLE_FILE).read_bytes(),
         f"metercast/{END_USE}.cbor": (SHIPPED / END_USE / BUNDLE_FILE).read_bytes(),
         "main.py": _MAIN.encode(),  # Last, so that a first install that broke off starts nothing.
     }
+    (folder / "source").mkdir(parents=True, exist_ok=True)
+    for name, linked in modules.items():  # To look up a traceback's lines, or to freeze.
+        (folder / "source" / f"{name}.py").write_text(linked.plain, encoding="utf-8")
     (folder / "metercast").mkdir(mode=0o700, exist_ok=True)  # The settings hold passwords.
     for name, content in files.items():
         (folder / name).write_bytes(content)
@@ -49,21 +53,13 @@ def build(config: BoardConfig, folder: Path, now_s: int) -> list[Path]:
     return [folder / name for name in files]
 
 
-def compile_linked(module: str, entry: str, folder: Path) -> dict[str, bytes]:
-    """The .mpy files of a program and of the stand-in for ulab that it needs, by name.
-
-    Their sources stay in `folder`/source, to look up a traceback's lines or to freeze them.
-    """
+@cache
+def _modules(entry: str) -> dict[str, Linked]:
+    """The program, and as much of the stand-in for ulab as it uses."""
     program = link(entry)
-    tree = ast.parse(program.plain)
     functions = ", ".join(sorted(set(re.findall(r"\bnp\.(\w+)", program.plain))))
-    stand_in = link(f"from {_STAND_IN_SOURCE} import {functions}", {"dtype", *names_in(tree)})
-    (folder / "source").mkdir(parents=True, exist_ok=True)
-    compiled = {}
-    for name, linked in ((module, program), (STAND_IN, stand_in)):
-        (folder / "source" / f"{name}.py").write_text(linked.plain, encoding="utf-8")
-        compiled[f"{name}.mpy"] = _compile(name, linked.brief)
-    return compiled
+    used = {"dtype", *names_in(ast.parse(program.plain))}
+    return {_APP: program, STAND_IN: link(f"from {_STAND_IN_SOURCE} import {functions}", used)}
 
 
 def _compile(module: str, source: str) -> bytes:

@@ -17,8 +17,9 @@ _FIELDS: dict[type, str] = {
     ast.alias: "asname",
     ast.ExceptHandler: "name",
     ast.Attribute: "attr",
-    ast.Constant: "value",  # For `getattr`.
+    ast.Constant: "value",
 }
+_ATTRIBUTES = (ast.Attribute, ast.Constant)  # A text names one for `getattr`.
 
 
 def name_plainly(program: ast.Module, exports: Mapping[str, str]) -> None:
@@ -37,41 +38,36 @@ def name_plainly(program: ast.Module, exports: Mapping[str, str]) -> None:
 def name_briefly(
     program: ast.Module, exports: Mapping[str, str], keywords: Collection[str]
 ) -> None:
-    """Globals and private attributes share one stock of names, and all functions another.
-
-    Errors keep their names, which a traceback shows, and so do parameters passed by keyword.
-    """
+    """Errors keep their names, which a traceback shows, and so do parameters passed by keyword."""
+    _shorten_parameters(program, keywords)
     nodes = list(ast.walk(program))
-    kept = {
-        *keywords,
-        *(n.arg for n in nodes if isinstance(n, ast.keyword)),
-        *dir(builtins),
-        "self",
-    }
+    taken = {_name(node) for node in nodes}
+    # Globals and attributes draw on one stock of names. Only a class's body could confuse them.
+    taken |= _shorten_private_attributes(nodes, _stock("_", ascii_letters, taken))
+    full_names = (n for n in _variables(program) if ":" in n and n not in exports.values())
+    unseen = [name for name in full_names if not name.endswith("Error")]
+    _rename(nodes, dict(zip(unseen, _stock("_", ascii_letters, taken), strict=False)))
+    name_plainly(program, exports)
+
+
+def _shorten_parameters(program: ast.Module, keywords: Collection[str]) -> None:
+    passed = {node.arg for node in ast.walk(program) if isinstance(node, ast.keyword)}
+    kept = {*keywords, *passed, *dir(builtins), "self"}
     for function in _outermost_functions(program.body):
-        inner = list(ast.walk(function))
-        parameters = dict.fromkeys(n.arg for n in inner if isinstance(n, ast.arg))
+        inner = list(ast.walk(function))[1:]
+        parameters = dict.fromkeys(node.arg for node in inner if isinstance(node, ast.arg))
         letters = _stock("", ascii_uppercase, _variables(function))
         final = {name: next(letters) for name in parameters if name not in kept}
-        variables = (n for n in inner[1:] if not isinstance(n, (ast.Attribute, ast.Constant)))
-        _rename(variables, final)
+        _rename((node for node in inner if not isinstance(node, _ATTRIBUTES)), final)
 
-    taken = {_name(node) for node in nodes}
-    full_names = [n for n in _variables(program) if ":" in n and not n.endswith("Error")]
-    attributes = dict.fromkeys(n.attr for n in nodes if isinstance(n, ast.Attribute))
-    private = [name for name in attributes if name[0] == "_" and name[:2] != "__"]
-    private_names = dict(zip(private, _stock("_", ascii_letters, taken), strict=False))
-    # Only a class's body could confuse the two, and there the private names are those of methods.
-    members = {_name(m) for n in nodes if isinstance(n, ast.ClassDef) for m in _class_level(n)}
-    taken |= {private_names.get(member, "") for member in members}
-    full_names = [name for name in full_names if name not in exports.values()]
-    global_names = dict(zip(full_names, _stock("_", ascii_letters, taken), strict=False))
-    _rename(nodes, global_names)
-    _rename((n for n in nodes if isinstance(n, (ast.Attribute, ast.Constant))), private_names)
-    for node in nodes:
-        if isinstance(node, ast.ClassDef):
-            _rename(_class_level(node), private_names)
-    name_plainly(program, exports)
+
+def _shorten_private_attributes(nodes: list[ast.AST], stock: Iterator[str]) -> set[str]:
+    """Returns the names that then stand in the bodies of classes."""
+    attributes = dict.fromkeys(node.attr for node in nodes if isinstance(node, ast.Attribute))
+    final = {name: next(stock) for name in attributes if name[0] == "_" and name[:2] != "__"}
+    members = [m for node in nodes if isinstance(node, ast.ClassDef) for m in _class_level(node)]
+    _rename(members + [node for node in nodes if isinstance(node, _ATTRIBUTES)], final)
+    return {_name(member) for member in members}
 
 
 def _outermost_functions(statements: list[ast.stmt]) -> Iterator[ast.FunctionDef]:
@@ -96,7 +92,7 @@ def _stock(prefix: str, letters: str, taken: Collection[str]) -> Iterator[str]:
 
 
 def _variables(tree: ast.AST) -> dict[str, None]:
-    nodes = (n for n in ast.walk(tree) if not isinstance(n, (ast.Attribute, ast.Constant)))
+    nodes = (n for n in ast.walk(tree) if not isinstance(n, _ATTRIBUTES))
     return dict.fromkeys(map(_name, nodes))
 
 
