@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
-from edge.config import Parity, Port, Table
+from edge.config import Parity, Port, Table, check_timezone
 from edge.sources.register_map import RegisterMap, Scale
 from edge.toml_schema import Within, require
 from firmware_py.board.outbox import MIN_LIMIT_BYTES
@@ -123,8 +123,7 @@ class BoardConfig:
 
     def __post_init__(self) -> None:
         check_name(self.device, "device")
-        known = self.timezone in available_timezones()
-        require(known, f"timezone {self.timezone!r} is unknown. Try one like Europe/Rome.")
+        check_timezone(self.timezone)
         for key in self.model_keys:
             parse_key(key)
 
