@@ -19,8 +19,8 @@ SERIAL = count()
 
 
 def believe_every_step(register, time_s, total_ml):
-    """The rule of a simple logger: a total that falls has wrapped at 32 bits."""
-    step_ml = None if register.time_s is None else (total_ml - register.total_ml) % 2**32
+    """The rule of a simple logger: a total that falls has wrapped at 1,000 m³."""
+    step_ml = None if register.time_s is None else (total_ml - register.total_ml) % 10**9
     register.time_s, register.total_ml = time_s, total_ml
     register.booked_ml += step_ml or 0
     return step_ml
