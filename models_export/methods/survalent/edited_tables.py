@@ -16,7 +16,8 @@ def read_edited(path: Path, keys: Sequence[str]) -> tuple[pd.DataFrame, pd.DataF
     grid = read_grid(path).rename(columns=str.lower)
     if missing := [key for key in keys if key not in grid]:
         raise InputError(f"{path}: the column {missing[0]} is missing")
-    headings = pd.to_numeric(grid.columns.drop(keys).str.replace(",", "."), errors="coerce")
+    names = [name.replace(",", ".") for name in grid.columns.drop(keys)]
+    headings = pd.Index(pd.to_numeric(names, errors="coerce"))
     if grid.columns.has_duplicates or headings.has_duplicates or headings.hasnans or headings.empty:
         raise InputError(f"{path}: after {keys[-1]}, each column is headed by a number of its own")
     if (blank := (grid[list(keys)] == "").any(axis=1)).any():

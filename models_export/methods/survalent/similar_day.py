@@ -50,9 +50,10 @@ class SimilarDay(PublishedMethod[Corrections]):
 
     def __init__(self, conditions: Conditions, options: MethodOptions) -> None:
         super().__init__(conditions, options)
-        self.weather_needed = (TEMPERATURE,)
         factors = ["load", "temperature", "humidity", "wind"]
         self._weights = parse_weights("--match-weights", options.match_weights, factors)
+        weighted = [WEATHER_WORDS[word] for word in self._weights if word != "load"]
+        self.weather_needed = (TEMPERATURE, *weighted)
         self._growth_percent = options.growth_percent()
         self._edited: dict[str, Corrections] | None = None
         self._tables = {quantity: make() for quantity, (_, make) in _FELT_TABLES.items()}

@@ -51,6 +51,7 @@ def test_a_method_shows_its_workings(metercast, files, tmp_path, method, exporte
         (["--method", "last-week", "--export", "out"], "last-week has nothing to export"),
         (["--method", "similar-day", "--growth", "fast"], "--growth fast: expected percentages"),
         (["--method", "similar-day", "--match-weights", "cloud=1"], "'cloud' is not one of"),
+        (["--method", "similar-day", "--match-weights", "load,wind"], "similar-day needs wind"),
         (["--method", "similar-day", "--tables", "nowhere"], "none of corrections.csv"),
     ],
 )
