@@ -37,11 +37,7 @@ def read_history(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -
     findings = examination.findings
     if runs := sum(len(m.start_s) for r in examination.readings for m in r.spans.marks):
         findings.warn(f"readings are in doubt in {counted(runs, 'place')}: see `metercast inspect`")
-    if any(
-        readings.spans.step_s > 2 * HOUR_S
-        for readings in examination.readings
-        if not readings.spans.are_rates
-    ):
+    if any(r.spans.step_s > 2 * HOUR_S and r.kind != "rate" for r in examination.readings):
         findings.warn("readings that are hours apart are spread evenly over those hours")
     findings.print_warnings()
     return examination.history
@@ -143,9 +139,8 @@ def _hourly(readings: Readings, start_s: int, count: int, bad_hours_s: Integers)
     is_flat, rows = np.zeros(count, bool), hours.is_learnable
     if spans.step_s < 2 * HOUR_S:
         is_flat[rows] = flat_lines(time_s[rows], hours.values[rows], readings.ml_per_unit)
-    is_bad = np.isin(np.arange(count), (bad_hours_s - start_s) // HOUR_S) & np.isfinite(
-        hours.values
-    )
+    is_bad = np.isin(np.arange(count), (bad_hours_s - start_s) // HOUR_S)
+    is_bad &= np.isfinite(hours.values)
     for reason, rows in (("flat line", is_flat), ("day-of-week code -1", is_bad)):
         spans.marks.extend(Marks.of(reason, rows, time_s, time_s + HOUR_S, hours.values))
     if readings.kind == "register":  # A dial that comes unstuck shows its arrears at once.

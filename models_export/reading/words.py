@@ -54,7 +54,7 @@ _THING = (
     "measurement|zähler|messstelle|gerät|contador|medidor|contatore|compteur|licznik|счетчик"
 )
 _KEY = "id|no|nr|number|nummer|name|key|code|serial|sn"
-METER = Words(f"({_THING})(_({_KEY})){{0,2}}|id|name|code|tags|* (id|sn|number|nummer)|*nummer")
+METER = Words(f"({_THING})(_({_KEY})){{0,2}}|id|name|tags|* (id|sn|number|nummer)|*nummer")
 UNIT = Words("units?|uom|unit_of_measure(ment)?|einheit|unidad|unite|unita|eenheid|jednostka")
 QUALITY = Words("quality|qual|status|flag|read(ing)?_type|qualität|calidad|qualite")
 ROW_NUMBER = Words("|record|row|no|nr|n|id|idx|index|seq|line|table|result|unnamed_0|lfd_nr|lp")

@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from models_export.reading import words
-from models_export.reading.columns.numbers import is_number, is_word
-from models_export.reading.files.formats import HOME_ASSISTANT
+from models_export.reading.columns.numbers import is_number, is_word, parse_number
+from models_export.reading.files.formats import HOME_ASSISTANT, TEA
 from models_export.reading.files.table import Row, Table, mostly
 from models_export.reading.findings import quoted
 from models_export.reading.options import ReadOptions
@@ -76,6 +76,8 @@ def _assign(roles: Roles, table: Table, index: int) -> None:
     filled = [cell for cell in cells if cell]
     if table.format == HOME_ASSISTANT and words.fold(header) == "state":
         roles.values.append(index)
+    elif table.format == TEA and words.fold(header) == "code":
+        roles.meters.append(index)
     elif mostly(cells, is_clock) or (not filled and not header):
         return
     elif _is_numeric(filled) and (
@@ -104,9 +106,8 @@ def _find_numbered_meters(roles: Roles, table: Table, is_settled: bool) -> None:
     """Of the numeric columns, some count rows and some hold a meter's number."""
     for index in list(roles.values):
         header, cells = table.headers[index], table.sample[index]
-        if len(roles.values) == 1 or not all(cell.isdigit() for cell in cells if cell):
+        if len(roles.values) == 1 or not (numbers := _whole_numbers(cells)):
             continue
-        numbers = [int(cell[:30]) for cell in cells if cell.isdecimal()]
         steps = [b - a for a, b in pairwise(numbers)]
         counts_rows = 4 * max(steps.count(1), steps.count(-1)) > 3 * len(steps)
         if counts_rows and (words.ROW_NUMBER.are(header) or _is_anonymous(header, numbers)):
@@ -118,14 +119,24 @@ def _find_numbered_meters(roles: Roles, table: Table, is_settled: bool) -> None:
             roles.values.remove(index)
 
 
-def _is_anonymous(header: str, numbers: list[int]) -> bool:
+def _whole_numbers(cells: Row) -> list[float]:
+    """All of the cells as numbers, if a mark can be read so that they are whole."""
+    for mark in ".,":
+        parsed = (parse_number(cell, mark) for cell in cells if cell)
+        numbers = list(takewhile(float.is_integer, (n[0] if n else 0.5 for n in parsed)))
+        if len(numbers) == sum(map(bool, cells)):
+            return numbers
+    return []
+
+
+def _is_anonymous(header: str, numbers: list[float]) -> bool:
     return not unit_in(header).name and (len(numbers) > 10 or header == "column 1")
 
 
-def _could_be_serials(header: str, numbers: list[int]) -> bool:
+def _could_be_serials(header: str, numbers: list[float]) -> bool:
     """A column called "meter" may as well hold its readings."""
     names_a_number = re.search(r"(id|no|nr|sn|number|nummer|key|code|serial)$", words.fold(header))
-    return bool(numbers) and bool(names_a_number or 3 * len(set(numbers)) <= len(numbers) + 2)
+    return bool(names_a_number or 3 * len(set(numbers)) <= len(numbers) + 2)
 
 
 def is_flow(header: str) -> bool:

@@ -31,7 +31,7 @@ def open_table(
     if data.startswith(ZIP):
         return _recognised(read_workbook(data, options.sheet, max_bytes, findings, needs_values))
     data = to_utf8(data, options.encoding, findings)
-    if re.search(rb"(?im)^\s*; ?\$(STARTTIME|DATASET|POINT)", data[:20_000]):
+    if re.search(rb"(?im)^[ \t]*+; ?\$(STARTTIME|DATASET|POINT)", data[:20_000]):
         return _hdload(data.decode(), options, findings)
     if data.startswith(b"BEGIN:VCALENDAR"):
         return _icalendar(data.decode(), findings)
@@ -59,7 +59,7 @@ def _recognised(table: Table) -> Table:
 def _hdload(text: str, options: ReadOptions, findings: Findings) -> Table:
     """Survalent's loader file: statements, then one point's hourly values, any number a line."""
     findings.note("Format", f"{HDLOAD}, hourly")
-    said = re.findall(r"(?m)^\s*; ?\$(\w+)\s*=\s*['\"‘’]?([^'\"‘’;\n]*)", text)
+    said = re.findall(r"(?m)^[ \t]*+; ?\$(\w+)\s*=\s*['\"‘’]?([^'\"‘’;\n]*)", text)
     statements = {key.upper().removesuffix("S"): value.strip() for key, value in said}
     try:
         start = datetime.fromisoformat(statements["STARTTIME"]).replace(tzinfo=options.zone)

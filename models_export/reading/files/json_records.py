@@ -11,7 +11,7 @@ from models_export.reading.limits import MAX_COLUMNS, MAX_DOCUMENT_BYTES
 from models_export.reading.words import plain
 
 OPEN_METEO = "Open-Meteo"
-_START = re.compile(r'(?m)^[ \t]*(?:\[\s*)*\{\s*"')
+_START = re.compile(r'(?m)^[ \t]*+(?:\[\s*+){0,4}\{\s*"')
 
 Record = dict[str, Any]
 

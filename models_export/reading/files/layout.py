@@ -1,21 +1,19 @@
 """Finds the table in a text: its delimiter, its header, and the titles and footers around it."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable
 from itertools import zip_longest
 
-from models_export.reading import words
 from models_export.reading.columns.numbers import is_number
-from models_export.reading.files.table import Row, Table, split
+from models_export.reading.files.header import find_header
+from models_export.reading.files.table import Row, Table, cell_at, split
 from models_export.reading.findings import Findings, counted, quoted
 from models_export.reading.limits import MAX_COLUMNS
 from models_export.reading.times.spelling import is_clock, is_date
-from models_export.reading.units import is_unit
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
-_HEAD_BYTES, _HEAD_LINES, _MAX_HEADER_ROWS = 1 << 20, 300, 4
+_HEAD_BYTES, _HEAD_LINES = 1 << 20, 300
 
 _BROKEN_ROW = re.compile(
     rb'(?m)^(?=(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+"[^"\n]*+\n)'  # A line with an odd number of quotes
@@ -50,7 +48,9 @@ def find_table(text: bytes, findings: Findings, needs_values: bool = True) -> Ta
         what = "a date and a value" if needs_values else "a date"
         raise findings.error(f"no row has {what}. The file begins {shown}.")
     data = [row for row in rows[first:] if is_data(row)]
-    headers, units, top = _header(rows[:first], data, spaced)
+    headers, units, top = find_header(rows[:first], data, spaced)
+    for lost in (i for i in range(top + 1, first) if _looks_like_data(rows[i])):
+        findings.warn(f"{quoted(lines[lost])} is not part of the table, and is left out", lost + 1)
     start = sum(len(line) + 1 for line in text[:_HEAD_BYTES].split(b"\n")[:first])
     width = min(map(len, data[:-1] or data)) if needs_values else 0
     end = _end_of_data(text, start, delimiter, is_data, width, findings)
@@ -101,7 +101,7 @@ def _respaced(text: bytes, lines: list[str]) -> tuple[bytes, str]:
     if sum(is_date(line.strip()) for line in lines) * 2 >= sum(map(bool, lines)):
         return text, "\t"
     text = re.sub(rb"(?m)^[ \t]+", b"", text)
-    return re.sub(rb"[ \t]+(?![ \t(\[]|[AP]M\b)", b"\t", text), "\t"
+    return re.sub(rb"(?<![ \t])[ \t]++(?![(\[]|[AP]M\b)", b"\t", text), "\t"
 
 
 def _runs_sideways(rows: list[Row]) -> bool:
@@ -120,6 +120,10 @@ def _numbers(row: Row) -> int:
     return sum(map(is_number, row[:50]))
 
 
+def _looks_like_data(row: Row) -> bool:
+    return _numbers(row) > 0 and sum(cell[:1].isdigit() for cell in row) > 1
+
+
 def _data_test(rows: list[Row]) -> RowTest:
     dated = Counter(i for row in rows for i, cell in enumerate(row[:50]) if is_date(cell))
     clocks = Counter(i for row in rows for i, cell in enumerate(row[:50]) if is_clock(cell))
@@ -129,23 +133,19 @@ def _data_test(rows: list[Row]) -> RowTest:
         numeric = Counter(i for row in rows for i, cell in enumerate(row[:50]) if is_number(cell))
         most = max(numeric.values(), default=0)
         sure = [i for i in sorted(numeric) if numeric[i] >= most - 1]
-        return lambda row: bool(sure) and all(is_number(_cell(row, i)) for i in sure[:1])
+        return lambda row: bool(sure) and all(is_number(cell_at(row, i)) for i in sure[:1])
     column = min(i for i in dated if dated[i] >= 0.8 * count)
 
     def is_data(row: Row) -> bool:
-        cell = _cell(row, column)
-        return is_date(cell) if cell else any(is_clock(_cell(row, i)) for i in clocks)
+        cell = cell_at(row, column)
+        return is_date(cell) if cell else any(is_clock(cell_at(row, i)) for i in clocks)
 
     return is_data
 
 
-def _cell(row: Row, index: int) -> str:
-    return row[index] if index < len(row) else ""
-
-
 def _first_data_row(rows: list[Row], is_data: RowTest, needs_values: bool) -> int | None:
     """A title may hold a date too, but not in two rows running that also hold numbers."""
-    filled = [i for i, row in enumerate(rows) if any(row) and not row[0].startswith("#")]
+    filled = [i for i, row in enumerate(rows) if any(row) and (is_data(row) or row[0][:1] != "#")]
     data = [is_data(rows[i]) for i in filled]
     with_values = [k for k, i in enumerate(filled) if data[k] and _numbers(rows[i])]
     followed = [k for k in with_values if all(data[k + 1 : k + 2])]
@@ -174,78 +174,10 @@ def _end_of_data(
         end = line_start - 1
         if any(row):
             footers.append(line)
-            if row[0][:1].isdigit() or len(footers) > 20:
+            if row[0][:1].isdigit() or _looks_like_data(row) or len(footers) > 20:
                 log.warn(f"a row at the end is not whole, and is left out: {quoted(line)}")
     if len(footers) == _HEAD_LINES:
         return len(text)  # No footer is so long: let the fault be found and named.
     if footers:
         log.note("Left out", f"{counted(len(footers), 'line')} below the table")
     return end
-
-
-def _header(above: list[Row], data: list[Row], spaced: bool) -> tuple[Row, dict[int, str], int]:
-    """The names, the units, and the number of the first row that they take."""
-    used = {i for row in data for i, cell in enumerate(row) if cell}
-    width = max(used) + 1
-    filled = [i for i, row in enumerate(above) if any(row)][-_MAX_HEADER_ROWS:]
-    block: list[int] = []
-    for i in reversed(filled):
-        cells = sum(map(bool, above[i]))
-        is_units = not block and _is_units(above[i])
-        if not is_units and (cells < min(2, len(used)) and not any(above[i][1:])):
-            break
-        if block and i != block[0] - 1:
-            break
-        block.insert(0, i)
-    named = [i for i in block if not _is_units(above[i])] or block
-    if not named:
-        width = max(map(len, data))
-        return [f"column {i + 1}" for i in range(width)], {}, len(above)
-    timed = [i for i in named if any(cell in words.TIME for cell in above[i])]
-    top = max(timed[-1:] + named[-1:], key=lambda i: sum(map(bool, above[i])))
-    names = _aligned(above[top], data, width, spaced)
-    if width <= len(names):
-        names += [""] * (max(map(len, data)) - len(names))  # For delimiters at the rows' ends.
-    units: dict[int, str] = {}
-    for i in (i for i in block if i > top):
-        for index, cell in enumerate(above[i][: len(names)]):
-            if is_unit(cell) or (_is_units(above[i]) and cell.strip("-")):
-                units.setdefault(index, cell.strip("[]()"))
-            elif not names[index]:
-                names[index] = cell
-    groups = above[top - 1] if top - 1 in block else []
-    return _distinct(names, groups), units, top
-
-
-def _is_units(row: Row) -> bool:
-    cells = [cell for cell in row if cell]
-    if cells[0] == "TS":  # Campbell's loggers
-        return True
-    if any(words.TIME.are(cell) for cell in cells):
-        return False
-    marked = [is_unit(cell) or cell == "-" or cell[0] + cell[-1] in ("[]", "()") for cell in cells]
-    return all(marked) or (all(marked[1:]) and bool(re.search("(?i)yy|hh|utc", cells[0])))
-
-
-def _aligned(names: Row, data: list[Row], width: int, spaced: bool) -> Row:
-    """R leaves out the name of its row numbers, and a space may part a date from its time."""
-    if len(names) == width - 1 and names[0] in words.TIME:
-        if is_date(_cell(data[0], 1)):
-            return ["", *names]
-        if is_clock(_cell(data[0], 1)):
-            return [names[0], "clock", *names[1:]]
-    if spaced and len(names) > width:
-        return [*names[: width - 1], " ".join(names[width - 1 :])]
-    return list(names)
-
-
-def _distinct(names: Row, groups: Row) -> Row:
-    """Columns of one name are told apart by the row above, or else by their position."""
-    counts, group, distinct = Counter(names), "", []
-    for index, name in enumerate(names):
-        group = _cell(groups, index) or group
-        if counts[name] > 1 or not name:
-            name = f"{group if name else _cell(groups, index)} {name}".strip()
-        name = unicodedata.normalize("NFC", " ".join(name.split()))
-        distinct.append(f"{name} #{index + 1}" if name and name in distinct else name)
-    return distinct

@@ -17,7 +17,7 @@ from models_export.reading.words import fold
 Row = list[str]
 
 _DIGIT = re.compile(r"^(?!#).*?\d")
-_CHUNK_CELLS = 1_000_000
+_CHUNK_CELLS, _MAX_CELL_LETTERS = 1_000_000, 300
 SPARE_COLUMNS = 2
 _WHOLE_SAMPLE_BYTES, _SAMPLE_PLACES = 60_000, 30
 
@@ -146,6 +146,10 @@ class Table:
         return self.findings.error(cause, line)
 
 
+def cell_at(row: Row, index: int) -> str:
+    return row[index] if index < len(row) else ""
+
+
 def mostly(cells: Row, test: Callable[[str], bool]) -> bool:
     """Whether most of the cells that have a digit pass the test."""
     telling = [cell for cell in cells[:: len(cells) // 100 + 1] if _DIGIT.search(cell)]
@@ -158,7 +162,7 @@ def split(line: str, delimiter: str) -> Row:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     else:
         cells = line.split(delimiter)
-    return [cell.strip() for cell in cells]
+    return [cell.strip()[:_MAX_CELL_LETTERS] for cell in cells]
 
 
 class _Slice(io.RawIOBase):

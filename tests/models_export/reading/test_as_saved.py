@@ -66,6 +66,7 @@ SAVED = {
     "campbell": '"TOA5","CR300"\n"TIMESTAMP","Flow"\n"TS","m3/h"\n"","Avg"\n' + BODY,
     "reversed columns": ["{1},{0}".format(*row.split(",")) for row in CLEAN.splitlines()],
     "row numbers": [",time,Flow (m³/h)", *(f"{i},{row}" for i, row in enumerate(ROWS))],
+    "records as decimals": ["Record,time,Flow (m³/h)", *(f"{i}.0,{r}" for i, r in enumerate(ROWS))],
     "rows named by R": ["time,Flow (m³/h)", *(f"{i},{row}" for i, row in enumerate(ROWS, 1))],
     "other columns": "time,Flow (m³/h),Temp (°C),Note\n" + BODY.replace("\n", ",9.5,ok\n"),
     "line breaks in cells": '"Date and\ntime","Flow\n(m³/h)",Note\n'
@@ -85,6 +86,13 @@ def test_a_file_reads_the_same_however_it_was_saved(only, way):
 def test_a_file_without_a_header_keeps_its_first_row(only):
     assert only(BODY).values.tolist() == VALUES
     assert only("Pump house\n" + BODY).values.tolist() == VALUES
+
+
+@pytest.mark.parametrize("row", [0, 2])
+def test_a_broken_first_or_last_row_is_left_out_with_a_warning(read, row):
+    history = read(CLEAN.replace(ROWS[row], "2024-01-3x,5"))
+    assert history.series[0].known_hours == 2
+    assert "2024-01-3x,5" in history.warnings[0]
 
 
 def test_standard_input_is_read(monkeypatch):

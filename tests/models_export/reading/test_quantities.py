@@ -131,9 +131,10 @@ def test_a_long_file_gives_a_series_for_each_meter(read, header, names, layout):
     assert [one.values[1] for one in series] == pytest.approx([2.5, 102.5], abs=0.01)
 
 
-def test_a_column_of_flags_is_no_column_of_meters(only):
+@pytest.mark.parametrize("header", ["tariff", "Code"])
+def test_a_column_of_flags_is_no_column_of_meters(only, header):
     body = [f"{NOON + 3600 * i},{'peak' if v else 'night'},{v}" for i, v in enumerate(HOME)]
-    assert only(["time,tariff,L", *body]).values.tolist() == HOME
+    assert only([f"time,{header},L", *body]).values.tolist() == HOME
 
 
 def test_a_column_that_follows_the_values_is_no_column_of_meters(only):
