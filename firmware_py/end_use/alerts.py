@@ -19,9 +19,12 @@ _REMEMBERED_DAYS = 400  # A garden's timer is still known after the winter.
 
 
 class LeakWatch:
+    """`away_s` and `may_have_garden` come from commands, and are no part of the state."""
+
     def __init__(self, finder: PartFinder, shares: Shares) -> None:
         self._finder, self._shares = finder, shares
-        self.away_s = (0, 0)
+        self.away_s, self.may_have_garden = (0, 0), True
+        self._repaired_s = 0
         self._open: list[list[Any]] = []  # Kind, opened, rate, and the windows that resolve it.
         self._cistern = 0  # The median rate at which it fills.
         self._run = [0, 0]  # Since when more than a trickle flows, and its highest held rate.
@@ -42,13 +45,18 @@ class LeakWatch:
         if not rates[-1] and self._undry[0] < _LONGEST_UNDRY_H:
             return alerts
         for found in (self._fast(now_s), self._slow(now_s), self._visit(now_s)):
-            # A leak explains all lesser signs. Only a burst is worse news.
-            kinds = [kind for kind, _, _, _ in self._open if kind != USE_WHILE_AWAY]
-            is_new = found and not any(found[0] == entry[0] for entry in self._open)
-            if found and is_new and (not kinds or found[0] == BURST):
+            if found and self._is_news(found[0], found[2]):
                 self._open.append(found)
                 alerts.append(Alert(found[0], found[1], None, found[2]))
         return alerts
+
+    def _is_news(self, kind: str, rate: int) -> bool:
+        """An open leak explains every other sign but a burst, or a far greater flow."""
+        for open_kind, _, open_rate, _ in self._open:
+            explains = open_kind != USE_WHILE_AWAY and kind != BURST and rate < 5 * open_rate
+            if open_kind == kind or explains:
+                return False
+        return True
 
     def _resolve(self, now_s: int) -> list[Alert]:
         floor, alerts = self._finder.floor, []
@@ -60,7 +68,8 @@ class LeakWatch:
                 has_ended = 3 * sum(floor.rates[-windows:]) < rate * windows
             if has_ended:
                 self._open.remove(entry)
-                self._undry[0] = floor.wet_s = 0
+                if kind != USE_WHILE_AWAY:
+                    self._undry[0], self._repaired_s = 0, now_s
                 alerts.append(Alert(kind, opened_s, now_s, rate))
         return alerts
 
@@ -81,7 +90,9 @@ class LeakWatch:
     def _usual_rate(self, time_s: int) -> int:
         day, hour = self._finder.calendar.day_and_hour(time_s)
         is_recent = day - self._watered[2 * hour + 1] <= _REMEMBERED_DAYS
-        return self._watered[2 * hour] * _LITRE_A_MINUTE if is_recent else 0
+        return (
+            self._watered[2 * hour] * _LITRE_A_MINUTE if is_recent and self.may_have_garden else 0
+        )
 
     def _follow_hours(self) -> None:
         finder, (hours, least, fewest) = self._finder, self._undry
@@ -109,8 +120,11 @@ class LeakWatch:
     def _slow(self, now_s: int) -> list[Any] | None:
         floor, (hours, least, refills) = self._finder.floor, self._undry
         kind = RUNNING_TOILET if hours and refills else CONTINUOUS_FLOW
-        if floor.wet_s >= _LONGEST_WET_S and min(floor.rates) >= _DRIP:
-            return [kind, now_s - floor.wet_s, floor.ml_per_h or min(floor.rates), 2]
+        # A cooler runs through a hot afternoon, but seldom on into the morning.
+        is_morning = 2 <= self._finder.calendar.day_and_hour(now_s)[1] < 12
+        wet_s = min(floor.wet_s, now_s - self._repaired_s)
+        if wet_s >= _LONGEST_WET_S * (1 if is_morning else 2) and min(floor.rates) >= _DRIP:
+            return [kind, now_s - wet_s, floor.ml_per_h or min(floor.rates), 2]
         if hours >= _LONGEST_UNDRY_H:
             return [kind, now_s - hours * HOUR_S, least, len(floor.rates)]
         return None
@@ -129,9 +143,9 @@ class LeakWatch:
         return self.away_s[0] <= now_s - WINDOW_S and now_s <= self.away_s[1]
 
     def state(self) -> list[Any]:
-        learned = [self._cistern, bytes(self._watered)]
+        learned = [self._repaired_s, self._cistern, bytes(self._watered)]
         return [[list(entry) for entry in self._open], list(self._run), list(self._undry)] + learned
 
     def restore(self, state: list[Any]) -> None:
-        self._open, self._run, self._undry, self._cistern = state[:4]
-        self._watered = array("H", state[4])
+        self._open, self._run, self._undry, self._repaired_s, self._cistern = state[:5]
+        self._watered = array("H", state[5])

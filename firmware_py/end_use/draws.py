@@ -84,10 +84,9 @@ class DrawCutter:
         return draw
 
     def state(self) -> list[Any]:
-        draw = self.draw
-        return (
-            [draw.start_s, draw.step_s, bytes(draw.edges_s), bytes(draw.volumes_ml)] if draw else []
-        )
+        if not (draw := self.draw):
+            return []
+        return [draw.start_s, draw.step_s, bytes(draw.edges_s), bytes(draw.volumes_ml)]
 
     def restore(self, state: list[Any]) -> None:
         self.draw = None

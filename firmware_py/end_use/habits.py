@@ -9,7 +9,7 @@ from firmware_py.end_use.neighbours import GAP_BEFORE, TWINS
 from firmware_py.end_use.shapes import FLOW, FLOW_DOUBT, VOLUME, VOLUME_DOUBT
 from firmware_py.hints import Any
 
-HABIT_BYTES = 12
+HABIT_BYTES = 13
 
 _SLOTS = 400
 _SMALL, _FLUSH, _LARGE = (codes.volume_code(ml) for ml in (1500, 2800, 20_000))
@@ -33,7 +33,7 @@ class Habits:
         volume, flow, time = shape[VOLUME], shape[FLOW], second_of_day // 360
         known = min(self._count, _SLOTS)
         likeness, support = (
-            self._likeness(shape, time, known) if volume >= _SMALL else (bytes(7), 0)
+            self._likeness(shape, time, known) if volume >= _SMALL else (bytes(8), 0)
         )
         description = likeness + bytes(
             (
@@ -67,6 +67,7 @@ class Habits:
         similar = [i for i in range(known) if -_WIDE <= volumes[i] - volume <= _WIDE]
         alike = [i for i in similar if -flow_doubt <= flows[i] - flow <= flow_doubt]
         twins = [i for i in alike if -volume_doubt <= volumes[i] - volume <= volume_doubt]
+        same = sum([3 * abs(flows[i] - flow) <= flow_doubt + 1 for i in alike])
         exact = first = timed = in_cycles = 0
         for i in twins:
             exact += volumes[i] == volume
@@ -79,6 +80,7 @@ class Habits:
             codes.count_code(200 * exact / (known + 20)),
             codes.share_code(count, len(alike) + 2),
             codes.share_code(len(alike), len(similar) + 2),
+            codes.share_code(same, len(alike) + 2),
             codes.share_code(2 * first, count + 2),
             codes.share_code(timed, count + 1),
             min(255, 2 * in_cycles // (count + 1)),

@@ -5,7 +5,7 @@ from firmware_py.end_use.shapes import FLOW, FLOW_DOUBT, VOLUME, VOLUME_DOUBT, P
 from firmware_py.hints import Any
 
 REACH_S = 75 * 60  # The main wash of a dishwasher or a front loader is the longest pause.
-NEIGHBOUR_BYTES = 13
+NEIGHBOUR_BYTES = 14
 GAP_BEFORE, TWINS = 0, 6  # Places in a description that the habits remember.
 
 _MAX_WAITING, _MAX_PARTS = 32, 56
@@ -45,7 +45,7 @@ class Neighbours:
         volume, flow = shape[VOLUME], shape[FLOW]
         volume_doubt, flow_doubt = shape[VOLUME_DOUBT] + 3, shape[FLOW_DOUBT]
         twin_gaps_s = [2 * REACH_S, 2 * REACH_S]
-        others = alike = alike_ml = close_ml = 0
+        others = same = alike = alike_ml = close_ml = 0
         for other in self._parts:
             gap_s = other[0] - end_s if other[0] > start_s else start_s - other[1]
             if gap_s > REACH_S or other is part:
@@ -53,8 +53,9 @@ class Neighbours:
             others += 1
             if gap_s < _CLOSE_S:
                 close_ml += other[2]
-            if abs(other[3][FLOW] - flow) <= flow_doubt:
+            if (apart := abs(other[3][FLOW] - flow)) <= flow_doubt:
                 alike += 1
+                same += 3 * apart <= flow_doubt + 1  # A valve is either open or shut; a tap is not.
                 alike_ml += other[2]
                 if abs(other[3][VOLUME] - volume) <= volume_doubt:
                     twin_gaps_s.append(max(0, gap_s))
@@ -75,6 +76,7 @@ class Neighbours:
                 codes.time_code(twin_gaps_s[0]),
                 codes.time_code(twin_gaps_s[1]),
                 codes.count_code(alike),
+                codes.count_code(same),
                 codes.volume_code(alike_ml),
                 codes.volume_code(close_ml),
                 codes.count_code(others),

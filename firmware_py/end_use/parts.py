@@ -16,7 +16,7 @@ FEATURE_MIDDLE, FEATURE_SPREAD = 112, 64  # The net takes (byte - middle) / spre
 MAX_SPAN_S = 120  # One late or lost reading does not break a draw.
 
 _NEVER_S = 1 << 40
-_REFILL_ML = (300, 4000)
+_MIN_REFILL_ML, _MAX_REFILL_ML = 300, 4000
 
 
 class PartFinder:
@@ -28,11 +28,8 @@ class PartFinder:
     def __init__(self, calendar: Calendar) -> None:
         self.calendar = calendar
         self.pulse, self.floor = Pulse(), Floor()
-        self._cutter, self._neighbours, self._habits = (
-            DrawCutter(self.pulse),
-            Neighbours(),
-            Habits(),
-        )
+        self._cutter = DrawCutter(self.pulse)
+        self._neighbours, self._habits = Neighbours(), Habits()
         self.due_s = self.refills = 0
         self._trickle = [0, 0, 0]  # Start, end and millilitres not yet given out.
 
@@ -76,10 +73,11 @@ class PartFinder:
 
     def _release(self, draw: Draw | None, now_s: int) -> list[Part]:
         if draw:
-            self.refills += (
-                max(_REFILL_ML[0], 2 * self.pulse.ml) <= sum(draw.volumes_ml) <= _REFILL_ML[1]
-            )
-            self._neighbours.add(parts_of(draw, self.pulse.ml, self.floor.wet_s))
+            volume_ml, pulse_ml = sum(draw.volumes_ml), self.pulse.ml
+            self.refills += max(_MIN_REFILL_ML, 2 * pulse_ml) <= volume_ml <= _MAX_REFILL_ML
+            # With the trickle taken out, all but its crumbs are draws like those of any other day.
+            is_clear = self.floor.ml_per_h and volume_ml > 3 * pulse_ml
+            self._neighbours.add(parts_of(draw, pulse_ml, 0 if is_clear else self.floor.wet_s))
         return self._describe(self._neighbours, now_s)
 
     def _describe(self, neighbours: Neighbours, now_s: int) -> list[Part]:

@@ -12,8 +12,13 @@ else:
     Part = tuple
 
 VOLUME, FLOW, VOLUME_DOUBT, FLOW_DOUBT = range(4)  # Places in a shape that others compare.
+BENEATH = 8  # That of the other parts' mean flow during this one.
 SIZES = (0, 1, 4, 5, 9, 10, 11)  # Those of the volumes, flows and durations.
 SHAPE_BYTES = 16
+
+_DURATION, _DRAW_DURATION, _AFTER_DRAW = 4, 10, 13
+_BRIEF, _LONG = codes.time_code(120), codes.time_code(600)
+_TAP_FLOW, _GARDEN_FLOW = codes.flow_code(40), codes.flow_code(200)
 
 
 def parts_of(draw: Draw, pulse_ml: int, wet_s: int) -> list[Part]:
@@ -39,6 +44,18 @@ def parts_of(draw: Draw, pulse_ml: int, wet_s: int) -> list[Part]:
     )
     layers.sort(key=lambda layer: (layer[0], -layer[2], layer[3]))
     return [(start_s, end_s, ml, shape + setting) for start_s, end_s, ml, shape in layers]
+
+
+def as_judged(features: bytes) -> bytes:
+    """A brief draw on top of a long, strong flow is judged as if it had been alone.
+
+    Training holds so few of them that the net would take it for a piece of the irrigation.
+    """
+    is_brief = features[_DURATION] <= _BRIEF and features[_DRAW_DURATION] >= _LONG
+    if not (is_brief and features[FLOW] >= _TAP_FLOW and features[BENEATH] >= _GARDEN_FLOW):
+        return features
+    alone = (0, features[VOLUME], features[_DURATION], features[FLOW], codes.count_code(1))
+    return features[:BENEATH] + bytes(alone) + features[_AFTER_DRAW:]
 
 
 def _shape(draw: Draw, first: int, volumes_ml: Sequence[int], pulse_ml: int) -> Part:

@@ -3,7 +3,7 @@
 from math import exp
 
 from firmware_py.end_use.alerts import LeakWatch
-from firmware_py.end_use.classes import END_USES, OTHER, TAP, TOILET
+from firmware_py.end_use.classes import END_USES, IRRIGATION, OTHER, TAP, TOILET
 from firmware_py.end_use.codes import flow_of
 from firmware_py.end_use.joining import Joiner
 from firmware_py.end_use.parts import (
@@ -14,7 +14,7 @@ from firmware_py.end_use.parts import (
     MAX_SPAN_S,
     PartFinder,
 )
-from firmware_py.end_use.shapes import FLOW, FLOW_DOUBT, Part
+from firmware_py.end_use.shapes import FLOW, FLOW_DOUBT, Part, as_judged
 from firmware_py.end_use.shares import Shares
 from firmware_py.hints import Any, Sequence
 from firmware_py.local_time import HOUR_S, Calendar
@@ -25,6 +25,7 @@ from firmware_py.wire.records import Event, Record
 MAX_STEP_S = 60
 
 _MIN_CONFIDENCE, _SURE = 30, 80
+_RULED_OUT = -1e9
 _BLURRED, _MIN_TAP_SHARE = 10, 0.08
 _MIN_TEACHING_ML = 250  # Nobody corrects a cupful, so its features would only fill the uplink.
 
@@ -51,6 +52,7 @@ class EndUseTracker:
     def obey(self, command: Command) -> Sequence[Record]:
         if isinstance(command, SurveyUpdate):
             self._absent = [use for use in command.absent if use != OTHER]
+            self._watch.may_have_garden = IRRIGATION not in command.absent
         elif isinstance(command, AwayUpdate):
             self._watch.away_s = command.start_s, command.end_s
         return ()
@@ -97,9 +99,10 @@ class EndUseTracker:
         event, pulse = Event(start_s, end_s, volume_ml, OTHER, 0, sent), self._finder.pulse
         if not self.model or pulse.is_too_coarse():
             return [event]
-        scores = self.model.net.run([(byte - FEATURE_MIDDLE) / FEATURE_SPREAD for byte in features])
-        for use in self._absent:
-            scores[use] = -1e9
+        judged = as_judged(features)
+        scores = self.model.net.run([(byte - FEATURE_MIDDLE) / FEATURE_SPREAD for byte in judged])
+        for use in self._absent if judged is features else self._absent + [IRRIGATION]:
+            scores[use] = _RULED_OUT
         best = max(scores)
         total = sum([exp(max(-50, score - best)) for score in scores])
         event.confidence = round(100 / total)
@@ -122,9 +125,12 @@ class EndUseTracker:
             if event.end_use == TOILET and event.confidence >= _SURE and event.features:
                 self._watch.note_flush(int(HOUR_S * flow_of(event.features[1 + FLOW])))
 
+    def _stages(self) -> tuple[Any, ...]:
+        return self._finder, self._joiner, self._shares, self._watch
+
     def state(self) -> list[Any]:
-        return [stage.state() for stage in (self._finder, self._joiner, self._shares, self._watch)]
+        return [stage.state() for stage in self._stages()]
 
     def restore(self, state: list[Any]) -> None:
-        for stage, stored in zip((self._finder, self._joiner, self._shares, self._watch), state):
+        for stage, stored in zip(self._stages(), state):
             stage.restore(stored)

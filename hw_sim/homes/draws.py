@@ -34,8 +34,8 @@ class Draw:
     def end_s(self) -> int:
         return self.start_s + self.duration_s
 
-    def flow(self) -> Floats:
-        """Millilitres in each second, at full pressure."""
+    def flow(self, noise: float = 1) -> Floats:
+        """Millilitres in each second, at full pressure. `noise` scales the wobble."""
         flow = np.full(self.duration_s, float(self.ml_per_s))
         for second, factor in self.turns:
             flow[second:] = self.ml_per_s * factor
@@ -44,7 +44,7 @@ class Draw:
         if taper_s := min(self.taper_s, self.duration_s):
             flow[-taper_s:] *= np.arange(taper_s - 0.5, 0, -1) / taper_s
         if self.wobble:
-            flow *= np.maximum(0.1, 1 + self.wobble * _NOISE[self.start_s : self.end_s])
+            flow *= np.maximum(0.1, 1 + noise * self.wobble * _NOISE[self.start_s : self.end_s])
         return flow
 
 

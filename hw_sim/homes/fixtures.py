@@ -51,7 +51,7 @@ class Tap:
 class Shower:
     def __init__(self, rng: Random, region: Region) -> None:
         self._flow = spread(rng, *region.shower_flow)
-        self._usual_s, self._scatter = spread(rng, 170, 560), spread(rng, 0.03, 0.2)
+        self._usual_s, self._scatter = spread(rng, 170, 680), spread(rng, 0.03, 0.2)
         self._pauses = rng.choice((0, 0, 0.1, 0.7))  # Some people shut the water to soap.
         self._surge = rng.choice((1, 1, 1.3, 1.9))  # Waiting for hot water, or a bath's spout.
         self._wobble = spread(rng, 0.008, 0.05)
@@ -84,13 +84,14 @@ class Bath:
 
 class Hose:
     def __init__(self, rng: Random) -> None:
-        self._flow, self._usual_s = spread(rng, 9, 22), spread(rng, 250, 1100)
+        self._flow, self._usual_s = spread(rng, 9, 24), spread(rng, 250, 1500)
+        self._most_turns = rng.choice((0, 0, 4))  # A sprinkler on its end, or a nozzle in the hand.
 
     def water(self, rng: Random, start_s: int) -> Iterator[Draw]:
         for _ in range(rng.choice((1, 1, 2, 3))):
             duration_s = min(3000, 20 + int(self._usual_s * rng.lognormvariate(-0.2, 0.6)))
             ml_per_s = self._flow * rng.lognormvariate(0, 0.15) / 0.06
-            turns = _turns(rng, duration_s, rng.randint(0, 5), 0.25)
+            turns = _turns(rng, duration_s, rng.randint(0, self._most_turns), 0.25)
             yield Draw("irrigation", start_s, duration_s, ml_per_s, 2, 2, 0.03, turns)
             start_s += duration_s + rng.randint(15, 240)
 

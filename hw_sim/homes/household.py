@@ -44,6 +44,7 @@ class Household:
     """The same seed gives the same home, and the same draws on the same day.
 
     `half_flow_ml_per_s` is the stiffness of its plumbing: that much drawn elsewhere halves a flow.
+    `noise` is how restless its pressure and its meter are.
     """
 
     def __init__(self, seed: int, leak: Leak | None = None) -> None:
@@ -54,9 +55,11 @@ class Household:
         self.half_flow_ml_per_s = spread(rng, 700, 5000) * (2 if region.name == "us" else 1)
         self._furnish(rng, region)
         self._equip(rng, region)
+        self.noise = rng.choice((0, 0.4, 1, 1, 1, 1, 1.6))
 
     def _furnish(self, rng: Random, region: Region) -> None:
         self._toilets = [Toilet(rng, region) for _ in range(rng.choice((1, 1, 2)))]
+        self.cistern_flow = self._toilets[0].flow
         self._showers = [Shower(rng, region) for _ in range(rng.choice((1, 1, 2)))]
         flow, usual_s = spread(rng, *region.tap_flow), spread(rng, 7, 22)
         self._basin, self._sink = Tap(rng, flow, usual_s), Tap(rng, 1.15 * flow, usual_s)
@@ -97,7 +100,7 @@ class Household:
         draws += self._chores(rng, rng.choice(days), is_weekend)
         draws += self._by_weather(rng, day, temperature_c)
         if self._leak:
-            draws += self._leak.draws(day, self._toilets[0].flow)
+            draws += self._leak.draws(day, self.cistern_flow)
         inside = (d for d in draws if d.start_s >= 0 and d.end_s <= DAY_S)
         return sorted(inside, key=lambda d: d.start_s)
 

@@ -7,6 +7,8 @@ from typing import Literal
 from firmware_py.local_time import DAY_S, HOUR_S
 from hw_sim.homes.draws import Draw, fill
 
+LeakKind = Literal["pipe", "flapper", "stuck_valve"]
+
 
 @dataclass(frozen=True)
 class Leak:
@@ -19,7 +21,7 @@ class Leak:
     start_s: int
     end_s: int
     litres_per_h: float = 10.0
-    kind: Literal["pipe", "flapper", "stuck_valve"] = "pipe"
+    kind: LeakKind = "pipe"
 
     def draws(self, day: int, cistern_flow: float) -> Iterator[Draw]:
         """Steady flow comes as one draw for each hour."""

@@ -9,8 +9,11 @@ from hw_sim.homes.recording import record
 from hw_sim.homes.regions import spread
 from models_export.series import Label, Trace
 
-_STEPS_S = (1, 2, 4, 5, 5, 10, 10, 15, 20, 30, 60, 60, 60)
-_PULSES_ML = (1, 10, 14, 30, 100, 160, 250, 500, 1000, 1000, 1000)
+TRAINING_SEEDS, UNSEEN_SEEDS = range(2000, 2800), range(10_000, 20_000)
+
+_STEPS_S = (1, 2, 4, 5, 5, 10, 10, 15, 20, 30, 60, 60)
+_PULSES_ML = (1, 10, 14, 30, 100, 160, 250, 500, 1000, 1000)
+_COMMON_METERS = ((5, 14), (10, 14), (60, 1000), (60, 1000))  # Research loggers, and smart meters.
 _FIRST_DAY = 19_000
 _LEAKY = 0.15
 
@@ -20,10 +23,10 @@ def sample_home(
 ) -> tuple[Trace, list[Label]]:
     """`meter` is the seconds between readings and the millilitres of a pulse, or else any."""
     rng = Random(f"sample {seed}")
-    first_day, any_meter = (
-        _FIRST_DAY + rng.randrange(365),
-        (rng.choice(_STEPS_S), rng.choice(_PULSES_ML)),
-    )
+    first_day = _FIRST_DAY + rng.randrange(365)
+    any_meter = rng.choice(_STEPS_S), rng.choice(_PULSES_ML)
+    if rng.random() < 0.4:
+        any_meter = rng.choice(_COMMON_METERS)
     leak = None
     if rng.random() < _LEAKY:
         start_s = first_day * DAY_S + rng.randrange(days * DAY_S)

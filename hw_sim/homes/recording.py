@@ -51,7 +51,7 @@ def _play(home: Household, day: int) -> tuple[Integers, list[Label]]:
 
 def _delivered(home: Household, draws: list[Draw]) -> Iterator[tuple[Draw, Integers]]:
     """Each draw's whole millilitres by the second, once the others have lowered the pressure."""
-    asked, demand = [draw.flow() for draw in draws], np.zeros(DAY_S)
+    asked, demand = [draw.flow(home.noise) for draw in draws], np.zeros(DAY_S)
     for draw, flow in zip(draws, asked, strict=True):
         demand[draw.start_s : draw.end_s] += flow
     for draw, flow in zip(draws, asked, strict=True):

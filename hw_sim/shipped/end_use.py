@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from firmware_py.end_use.codes import flow_code
+from firmware_py.end_use.shapes import BENEATH
 from firmware_py.errors import InputError
 from firmware_py.model.bundle import Model
-from hw_sim.homes.population import sample_home
+from hw_sim.homes.population import TRAINING_SEEDS, sample_home
 from hw_sim.homes.recording import coarsened
 from models_export.progress import track
 from models_export.reading.history import read_trace
@@ -17,19 +20,28 @@ from models_export.training.end_use import fit_end_use
 from models_export.training.end_use_lessons import Lessons, blurred, lessons_from, pooled
 from models_export.training.end_use_remix import Remixer
 
-HOMES, _DAYS = range(2000, 2900), 10
-_STEPS = 100_000
+_DAYS = 10
+_STEPS = 60_000
+_STRONG_FLOW = flow_code(250)
 _REAL_FILES = ("naples_2019_flow.csv.gz", "naples_2019_labels.csv")
 _REAL_METERS = ((5, 1), (5, 1), (5, 100), (10, 14), (10, 500), (30, 100), (60, 10), (60, 1000))
 
 
 def build(homes_folder: Path) -> Model:
-    real = real_lessons(homes_folder)
-    simulated = [lessons_from(*sample_home(seed, _DAYS)) for seed in track(HOMES, "simulating")]
+    real = _real_lessons(homes_folder)
+    simulated = [_simulated_lessons(seed) for seed in track(TRAINING_SEEDS, "simulating")]
     return fit_end_use(pooled([real, *simulated]), _STEPS)
 
 
-def real_lessons(folder: Path) -> Lessons:
+def _simulated_lessons(seed: int) -> Lessons:
+    """The clock is shifted, since real people do not keep the simulator's hours."""
+    trace, labels = sample_home(seed, _DAYS)
+    lessons = lessons_from(replace(trace, zone=ZoneInfo(f"Etc/GMT{seed % 5 - 2:+d}")), labels)
+    is_rare = lessons.features[:, BENEATH] > _STRONG_FLOW  # Such as a tap during irrigation.
+    return replace(lessons, weights=lessons.weights * np.where(is_rare, 3, 1))
+
+
+def _real_lessons(folder: Path) -> Lessons:
     """A real meter has drips and tails that the simulator lacks."""
     flow_path, labels_path = (folder / name for name in _REAL_FILES)
     if not (flow_path.is_file() and labels_path.is_file()):

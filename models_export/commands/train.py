@@ -55,7 +55,9 @@ def end_use(
 ) -> None:
     """Calibrate the end-use model to one home, from a flow trace and its labelled events."""
     trace = read_trace(file, reading)
-    model = train_end_use(shipped_model(END_USE), trace, read_labels(labels, trace.zone), seed)
+    model = train_end_use(
+        shipped_model(END_USE), trace, read_labels(labels, trace.zone, reading), seed
+    )
     _save(model, out, key)
 
 

@@ -24,10 +24,11 @@ from models_export.training.end_use_lessons import (
     feature_rows,
     lessons_from,
     pooled,
+    usual_step_s,
 )
 from models_export.training.end_use_remix import Remixer
 
-_HIDDEN = (44, 28)
+_HIDDEN = (64, 40, 24)  # 29 KB of weights, where 32 are allowed.
 _REMIXED_PARTS, _MAX_REMIXES = 30_000, 40
 _SAME_FIXTURE = 6  # Codes of volume and of flow: about a fifth.
 
@@ -42,12 +43,14 @@ def fit_end_use(lessons: Lessons, steps: int, seed: int = 0) -> Model:
 def train_end_use(start: Model, trace: Trace, labels: Sequence[Label], seed: int = 0) -> Model:
     """Calibrate `start` to one labelled home."""
     rng = np.random.default_rng(seed)
-    lessons = blurred(home_lessons(trace, labels, rng), rng)
-    mlp = _learn(start.mlp, lessons, rng, steps=2000, rate=2e-3, decay=0.5)
+    lessons = _home_lessons(trace, labels, rng)
+    noise = 15.0 if usual_step_s(trace) < 30 else 8.0  # Slow readings are blurred already.
+    steps = max(600, min(3000, len(labels)))  # Longer, and it would learn few labels by heart.
+    mlp = _learn(start.mlp, blurred(lessons, rng, noise=noise), rng, steps, rate=1.5e-3, decay=0.5)
     return Model(END_USE, FEATURE_SET, mlp, trained_until_s=int(trace.end_s[-1]))
 
 
-def home_lessons(trace: Trace, labels: Sequence[Label], rng: np.random.Generator) -> Lessons:
+def _home_lessons(trace: Trace, labels: Sequence[Label], rng: np.random.Generator) -> Lessons:
     """The lessons of a real home, and of remixes of it."""
     require_detail(trace)
     if not trace.volume_ml.any() or not len(own := lessons_from(trace, labels)):

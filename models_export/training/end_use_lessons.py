@@ -16,7 +16,7 @@ from models_export.series import Floats, Integers, Label, Trace
 Bytes = NDArray[np.uint8]
 
 _NEIGHBOURS, _CLOCK = slice(SHAPE_BYTES, SHAPE_BYTES + NEIGHBOUR_BYTES), slice(-2, None)
-SW, SD = 0.5, 15.0
+_SWAPPED = 0.5
 
 
 @dataclass(frozen=True)
@@ -39,18 +39,20 @@ def pooled(lessons: Sequence[Lessons]) -> Lessons:
     )
 
 
-def blurred(lessons: Lessons, rng: np.random.Generator, rows: int = 100_000) -> Lessons:
+def blurred(
+    lessons: Lessons, rng: np.random.Generator, rows: int = 100_000, noise: float = 15.0
+) -> Lessons:
     """Noisy copies, to about so many rows. Half swap their neighbours, or their time of day, with
     another part of the same end use, so that a part's own size and flow come to matter most."""
     copies = pooled([lessons] * min(100, max(1, rows // len(lessons))))
     features, end_uses = copies.features, copies.shares.argmax(axis=1)
     for columns in (_NEIGHBOURS, _CLOCK):
         for end_use in range(len(END_USES)):
-            swapped = np.flatnonzero((end_uses == end_use) & (rng.random(len(copies)) < SW))
+            swapped = np.flatnonzero((end_uses == end_use) & (rng.random(len(copies)) < _SWAPPED))
             features[swapped, columns] = features[rng.permutation(swapped), columns]
-    noise = np.full(FEATURE_COUNT, SD)
-    noise[list(SIZES)] /= 6
-    features[:] = np.clip(np.rint(rng.normal(features, noise)), 0, 255)
+    spreads = np.full(FEATURE_COUNT, noise)
+    spreads[list(SIZES)] /= 6
+    features[:] = np.clip(np.rint(rng.normal(features, spreads)), 0, 255)
     return copies
 
 
@@ -87,16 +89,26 @@ def _on_readings(labels: Sequence[Label], trace: Trace) -> Integers:
 
 
 def _votes(parts: Integers, labels: Integers) -> tuple[Floats, Floats]:
-    """A label votes with the water that it can share with a part, and the more the better their
-    spans agree. That tells a flush on top of a shower from the shower beneath it."""
+    """Each part's millilitres by end use, and how many of them the labels can account for.
+
+    A label gives most of its water to the parts whose spans agree best with its own. That tells a
+    flush on top of a shower from the shower beneath it.
+    """
     firsts = np.searchsorted(np.maximum.accumulate(parts[:, 1]), labels[:, 0], "right")
     counts = np.maximum(0, np.searchsorted(parts[:, 0], labels[:, 1]) - firsts)
     index = np.arange(counts.sum()) + np.repeat(firsts - counts.cumsum() + counts, counts)
-    part, label = parts[index].T, labels.repeat(counts, axis=0).T
+    label_index = np.arange(len(labels)).repeat(counts)
+    part, label = parts[index].T, labels[label_index].T
     shared_s = np.maximum(0, np.minimum(part[1], label[1]) - np.maximum(part[0], label[0]))
     part_s, label_s = part[1] - part[0], label[1] - label[0]
     shared_ml = shared_s * np.minimum(part[2] / part_s, label[2] / label_s)
-    agreement = shared_s / (part_s + label_s - shared_s)
-    votes = np.zeros((len(parts), len(END_USES)))
-    np.add.at(votes, (index, label[3]), shared_ml * agreement**1.5)
-    return votes, np.bincount(index, shared_ml, len(parts)).astype(np.float64)
+    claims = shared_ml * (shared_s / (part_s + label_s - shared_s)) ** 1.5
+    claimed = np.bincount(label_index, claims, len(labels))[label_index]
+    given_ml, near_ml = np.zeros((2, len(parts), len(END_USES)))
+    np.add.at(
+        given_ml, (index, label[3]), np.minimum(part[2], label[2] * claims / (claimed + 1e-9))
+    )
+    np.add.at(near_ml, (index, label[3]), shared_ml)
+    labelled_ml = near_ml.sum(axis=1)
+    rest = np.maximum(0, parts[:, 2] - given_ml.sum(axis=1)) / (labelled_ml + 1e-9)
+    return given_ml + rest[:, None] * near_ml, labelled_ml
