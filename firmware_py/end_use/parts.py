@@ -13,10 +13,16 @@ from firmware_py.local_time import DAY_S, HOUR_S, Calendar
 FEATURE_SET = 1
 FEATURE_COUNT = SHAPE_BYTES + NEIGHBOUR_BYTES + HABIT_BYTES + 2
 FEATURE_MIDDLE, FEATURE_SPREAD = 112, 64  # The net takes (byte - middle) / spread.
-MAX_SPAN_S = 120  # One late or lost reading does not break a draw.
 
+_MAX_SPAN_S = 120  # One late or lost reading does not break a draw.
+_MAX_READING_ML = 100_000_000  # More is a stuck dial catching up, and would not fit a cell.
 _NEVER_S = 1 << 40
 _MIN_REFILL_ML, _MAX_REFILL_ML = 300, 4000
+
+
+def shows_flow(span_s: int, volume_ml: int) -> bool:
+    """Whether a reading tells when its water flowed."""
+    return span_s <= _MAX_SPAN_S and volume_ml <= _MAX_READING_ML
 
 
 class PartFinder:
@@ -34,7 +40,7 @@ class PartFinder:
         self._trickle = [0, 0, 0]  # Start, end and millilitres not yet given out.
 
     def add(self, start_s: int, end_s: int, volume_ml: int) -> list[Part]:
-        """Take a reading with some volume and no longer than `MAX_SPAN_S`."""
+        """Take a reading that has some volume and `shows_flow`."""
         self.pulse.add(volume_ml)
         trickle_ml = self.floor.take(start_s, end_s, volume_ml, self.pulse.ml)
         if trickle_ml:
@@ -59,7 +65,7 @@ class PartFinder:
         start_s, end_s, volume_ml = self._trickle
         if volume_ml and now_s - start_s >= HOUR_S:
             self._trickle = [0, 0, 0]
-            draw, alone = Draw(start_s, min(end_s - start_s, MAX_SPAN_S)), Neighbours()
+            draw, alone = Draw(start_s, min(end_s - start_s, _MAX_SPAN_S)), Neighbours()
             draw.edges_s.append(end_s - start_s)
             draw.volumes_ml.append(volume_ml)
             alone.add(parts_of(draw, self.pulse.ml, self.floor.wet_s))

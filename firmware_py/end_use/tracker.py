@@ -11,8 +11,8 @@ from firmware_py.end_use.parts import (
     FEATURE_MIDDLE,
     FEATURE_SET,
     FEATURE_SPREAD,
-    MAX_SPAN_S,
     PartFinder,
+    shows_flow,
 )
 from firmware_py.end_use.shapes import FLOW, FLOW_DOUBT, Part, as_judged
 from firmware_py.end_use.shares import Shares
@@ -63,7 +63,7 @@ class EndUseTracker:
         if not volume_ml and end_s < finder.due_s:
             return ()
         records: list[Record] = []
-        if volume_ml and end_s - start_s > MAX_SPAN_S:
+        if volume_ml and not shows_flow(end_s - start_s, volume_ml):
             records.append(Event(start_s, end_s, volume_ml, OTHER, 0, b""))
         elif volume_ml:
             self._name(finder.add(start_s, end_s, volume_ml), records)

@@ -6,7 +6,7 @@ import numpy as np
 
 from firmware_py.end_use.draws import MAX_PULSE_ML
 from firmware_py.end_use.floor import WINDOW_S
-from firmware_py.end_use.parts import MAX_SPAN_S, PartFinder
+from firmware_py.end_use.parts import PartFinder, shows_flow
 from firmware_py.end_use.shapes import Part
 from firmware_py.end_use.tracker import MAX_STEP_S, EndUseTracker
 from firmware_py.errors import InputError
@@ -44,7 +44,7 @@ def find_parts(trace: Trace) -> list[Part]:
     """What the classifier is asked about, before any joining."""
     finder, parts = PartFinder(calendar_of(trace)), []
     for start_s, end_s, volume_ml in telling_readings(trace):
-        if volume_ml and end_s - start_s <= MAX_SPAN_S:
+        if volume_ml and shows_flow(end_s - start_s, volume_ml):
             parts += finder.add(start_s, end_s, volume_ml)
         if end_s >= finder.due_s:
             parts += finder.tick(end_s)

@@ -88,7 +88,7 @@ def test_pulses_of_ten_litres_give_totals_only():
 
 
 spans = st.sampled_from([1, 1, 5, 5, 7, 60, 119, 400, 9000])
-volumes = st.sampled_from([0, 0, 1, 14, 500, 520, 1000, 9000, 600_000])
+volumes = st.sampled_from([0, 0, 1, 14, 500, 520, 1000, 9000, 600_000, 10**8, 2**33])
 
 
 @given(st.lists(st.tuples(spans, volumes, st.integers(1, 90)), max_size=25))
