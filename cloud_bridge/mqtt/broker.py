@@ -70,7 +70,15 @@ class EmbeddedBroker:
         self._runner.close()
 
 
+class _Subscriptions(dict[str, Any]):
+    """amqtt awaits while it walks these, and loses the message if a client subscribes meanwhile."""
+
+    def items(self) -> Any:
+        return list(super().items())
+
+
 async def _start(config: Any) -> Any:
     broker = Broker(config)
+    broker._subscriptions = _Subscriptions()
     await broker.start()
     return broker
