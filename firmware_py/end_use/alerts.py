@@ -28,7 +28,8 @@ class LeakWatch:
         self._open: list[list[Any]] = []  # Kind, opened, rate, and the windows that resolve it.
         self._cistern = 0  # The median rate at which it fills.
         self._run = [0, 0]  # Since when more than a trickle flows, and its highest held rate.
-        self._undry = [0, 0, 0]  # Hours in a row with flow, their least rate and fewest refills.
+        # Hours in a row with flow: their count, least rate, count near that, and fewest refills.
+        self._undry = [0, 0, 0, 0]
         self._watered = array("H", bytes(4 * 24))  # By local hour: litres a minute, and the day.
 
     def note_flush(self, ml_per_h: int) -> None:
@@ -95,12 +96,18 @@ class LeakWatch:
         )
 
     def _follow_hours(self) -> None:
-        finder, (hours, least, fewest) = self._finder, self._undry
+        """A large family may leave no hour dry either, but its quietest hours do not agree."""
+        finder, (hours, least, agreeing, fewest) = self._finder, self._undry
         rate, refills = sum(finder.floor.rates) // len(finder.floor.rates), finder.refills
         finder.refills = 0
-        if hours:
-            rate, refills = min(rate, least), min(refills, fewest)
-        self._undry = [hours + 1 if rate >= _DRIP else 0, rate, refills]
+        if not hours:
+            least, agreeing, fewest = rate, 0, refills
+        if 2 * max(rate, least) <= 3 * min(rate, least) + 2 * finder.pulse.ml:
+            agreeing += 1
+        elif rate < least:
+            agreeing = 1
+        hours = hours + 1 if rate >= _DRIP else 0
+        self._undry = [hours, min(rate, least), agreeing, min(refills, fewest)]
 
     def _fast(self, now_s: int) -> list[Any] | None:
         rates, since_s = self._finder.floor.rates, self._run[0]
@@ -118,14 +125,14 @@ class LeakWatch:
         return None
 
     def _slow(self, now_s: int) -> list[Any] | None:
-        floor, (hours, least, refills) = self._finder.floor, self._undry
+        floor, (hours, least, agreeing, refills) = self._finder.floor, self._undry
         kind = RUNNING_TOILET if hours and refills else CONTINUOUS_FLOW
         # A cooler runs through a hot afternoon, but seldom on into the morning.
         is_morning = 2 <= self._finder.calendar.day_and_hour(now_s)[1] < 12
         wet_s = min(floor.wet_s, now_s - self._repaired_s)
         if wet_s >= _LONGEST_WET_S * (1 if is_morning else 2) and min(floor.rates) >= _DRIP:
             return [kind, now_s - wet_s, floor.ml_per_h or min(floor.rates), 2]
-        if hours >= _LONGEST_UNDRY_H:
+        if hours >= _LONGEST_UNDRY_H and agreeing >= 3:
             return [kind, now_s - hours * HOUR_S, least, len(floor.rates)]
         return None
 

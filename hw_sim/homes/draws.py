@@ -6,9 +6,12 @@ import numpy as np
 
 from models_export.series import Floats
 
+Turns = tuple[tuple[int, float], ...]
+
 # Drawn once: a generator for each draw would cost more than all the rest of a day.
 _WHITE = np.random.default_rng(0).normal(size=1 << 17)
-_NOISE = sum(np.convolve(_WHITE, np.ones(n) / (2.5 * n) ** 0.5, "same") for n in (6, 60))
+_QUICK, _SLOW = (np.convolve(_WHITE, np.ones(n) / (2.5 * n) ** 0.5, "same") for n in (6, 60))
+_NOISE = _QUICK + _SLOW
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Draw:
     ramp_s: int = 0
     taper_s: int = 0
     wobble: float = 0.0
-    turns: tuple[tuple[int, float], ...] = ()
+    turns: Turns = ()
     fills: bool = False
 
     @property

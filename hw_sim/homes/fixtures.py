@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from random import Random
 
-from hw_sim.homes.draws import Draw, fill
+from hw_sim.homes.draws import Draw, Turns, fill
 from hw_sim.homes.regions import Region, spread
 
 
@@ -60,7 +60,7 @@ class Shower:
         total_s = min(1700, 45 + self._usual_s * rng.lognormvariate(-0.1, 0.42))
         flow = self._flow * rng.lognormvariate(0, self._scatter)
         shares = [rng.uniform(1, 3) for _ in range(1 + (rng.random() < self._pauses) * 2)]
-        surge = ((0, self._surge), (rng.randint(8, 40), 1.0))
+        surge: Turns = ((0, self._surge), (rng.randint(8, 40), 1.0))
         for share in shares:
             duration_s = int(total_s * share / sum(shares))
             turns = tuple(sorted(surge + _turns(rng, duration_s, rng.randint(0, 3), 0.1)))
@@ -96,6 +96,6 @@ class Hose:
             start_s += duration_s + rng.randint(15, 240)
 
 
-def _turns(rng: Random, duration_s: int, count: int, size: float) -> tuple[tuple[int, float], ...]:
+def _turns(rng: Random, duration_s: int, count: int, size: float) -> Turns:
     seconds = sorted(rng.randrange(duration_s) for _ in range(count))
     return tuple((second, rng.lognormvariate(0, size)) for second in seconds)

@@ -92,7 +92,7 @@ class Household:
         rng = Random(f"{self._seed}/{day}")
         temperature_c, is_weekend = self.region.climate.temperature_c(day), (day + 3) % 7 >= 5
         days = [person.hours_at_home(rng, is_weekend) for person in self.people]
-        draws = []
+        draws: list[Draw] = []
         for person, at_home in zip(self.people, days, strict=True):
             draws += self._toilet_visits(rng, person, at_home)
             draws += self._washing(rng, person, at_home, temperature_c)

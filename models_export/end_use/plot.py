@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from firmware_py.end_use.classes import END_USES
 from firmware_py.local_time import DAY_S, HOUR_S
@@ -14,13 +15,14 @@ from firmware_py.wire.records import Event
 from models_export.end_use.report import diurnal
 from models_export.end_use.scores import binned_litres
 from models_export.plotting import END_USE_COLOURS, figure
-from models_export.series import Trace
+from models_export.series import Floats, Trace
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _BARS = 900  # About one for each pixel.
 _COLOURS = [END_USE_COLOURS[name] for name in END_USES]
+_UPWARDS = [8, 7, 6, 5, 0, 4, 3, 2, 1, 9]  # Long flows lie beneath, and brief ones ride on them.
 
 
 def plot_events(path: Path, trace: Trace, events: Sequence[Event]) -> None:
@@ -65,13 +67,17 @@ def _draw_flow(
     measured_ml = np.diff(np.interp(edges_s, trace.end_s, trace.volume_ml.cumsum(), left=0))
     parts = binned_litres(events, edges_s)
     flows = parts / np.maximum(parts.sum(axis=0), 1e-9) * measured_ml * 0.06 / bar_s
-    times = [datetime.fromtimestamp(int(time_s), trace.zone) for time_s in edges_s]
-    axes.stackplot(times, np.pad(flows, ((0, 0), (0, 1))), colors=_COLOURS, step="post", lw=0)
+    times = np.array([datetime.fromtimestamp(int(time_s), trace.zone) for time_s in edges_s])
+    _stack(axes, times, flows)
     axes.margins(x=0)
     axes.set_ylabel("L/min" if bar_s < 120 else f"L/min, mean of {bar_s // 60} min")
 
 
+def _stack(axes: "Axes", edges: NDArray[Any], by_end_use: Floats) -> None:
+    heights, colours = np.pad(by_end_use[_UPWARDS], ((0, 0), (0, 1))), np.take(_COLOURS, _UPWARDS)
+    axes.stackplot(edges, heights, colors=colours.tolist(), step="post", lw=0)
+
+
 def _draw_curve(axes: "Axes", curve: pd.DataFrame) -> None:
-    litres = np.pad(curve[list(END_USES)].to_numpy().T, ((0, 0), (0, 1)))
-    axes.stackplot(range(25), litres, colors=_COLOURS, step="post", lw=0)
+    _stack(axes, np.arange(25), curve[list(END_USES)].to_numpy().T)
     axes.set(xlim=(0, 24), xticks=range(0, 25, 6), xlabel="Local hour", ylabel="L/h")

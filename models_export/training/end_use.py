@@ -110,4 +110,4 @@ def _learn(
 
 
 def _inputs(features: Bytes) -> Matrix:
-    return (features.astype(np.float32) - FEATURE_MIDDLE) / FEATURE_SPREAD
+    return np.asarray((features.astype(np.float32) - FEATURE_MIDDLE) / FEATURE_SPREAD, np.float32)

@@ -46,7 +46,8 @@ class Remixer:
         groups: list[tuple[int, int, list[Label]]] = []
         for label in sorted(labels, key=lambda label: label.start_s):
             start_s = label.start_s - (label.start_s - self._origin_s) % self._step_s
-            end_s, group = label.end_s + (self._origin_s - label.end_s) % self._step_s, []
+            end_s = label.end_s + (self._origin_s - label.end_s) % self._step_s
+            group: list[Label] = []
             if groups and start_s < groups[-1][1]:
                 start_s, last_s, group = groups.pop()
                 end_s = max(end_s, last_s)
@@ -108,4 +109,4 @@ class Remixer:
 
     def _in_pulses(self, flow: Floats, rng: np.random.Generator) -> Integers:
         pulses = np.floor(rng.random() + flow.cumsum() / self._pulse_ml)
-        return np.diff(pulses, prepend=0).astype(np.int64) * self._pulse_ml
+        return np.asarray(np.diff(pulses, prepend=0) * self._pulse_ml, np.int64)

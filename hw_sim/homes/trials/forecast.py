@@ -52,7 +52,9 @@ def _shares(litres: Floats) -> Floats:
         volume_ml = round(1000 * litres[end_use, hour])
         shares.add(Event(hour * HOUR_S, (hour + 1) * HOUR_S, volume_ml, end_use, 0, b""), calendar)
     weights = shares.weights(0, 24, calendar)
-    return np.array([list(weights.get(use, bytes(24))) for use in range(len(END_USES))]) / 255
+    return np.array(
+        [[w / 255 for w in weights.get(use, bytes(24))] for use in range(len(END_USES))]
+    )
 
 
 def _errors(split: Floats, actual: Floats) -> pd.DataFrame:

@@ -44,6 +44,12 @@ def test_a_bath_a_long_shower_and_a_cooler_are_no_leaks():
     assert not sent(readings([(HOUR_S, 480, 25), (7 * HOUR_S, 2400, 9), *cooler], 24))
 
 
+def test_a_family_that_leaves_no_hour_dry_has_no_leak():
+    litres = [0.6, 7, 1.5, 12, 4, 30]
+    uses = [(hour * HOUR_S + 900, 60, litres[hour] if hour < 6 else 9 + hour) for hour in range(30)]
+    assert not sent(readings([DRIP, *uses], 30, 10))
+
+
 def test_sprinklers_alarm_once_and_a_burst_at_another_hour_still_does():
     sprinklers = [(day * DAY_S + 5 * HOUR_S, 2400, 45) for day in range(4)]
     alerts = sent(readings([DRIP, *sprinklers, (3 * DAY_S + 14 * HOUR_S, 2400, 45)], 96, 60))
