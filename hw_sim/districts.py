@@ -12,6 +12,7 @@ from models_export.series import Series
 # days that accuracy is scored on nor those that the demo plays, from the second on.
 SHIPPED_UNTIL_S = 1_648_764_000  # 2022-04-01, 00:00 in Rome.
 DEMO_START_S = 1_672_614_000  # Monday 2023-01-02, 00:00 in Rome.
+DEMO_DISTRICT = "DMA 5"  # Left out of the shipped model, as a user's own district would be.
 
 
 def load_districts() -> tuple[list[Series], Conditions]:

@@ -1,7 +1,7 @@
 """The filter's forecast for an hour to come, and the net's inputs for correcting it.
 
 There is only arithmetic and indexing here, and no branch: a node passes numbers, and training
-passes arrays to the same code.
+passes arrays to the same code. The constant factors only bring each input to about ±1.
 """
 
 from firmware_py.forecast import profiles as cell
@@ -15,7 +15,7 @@ from firmware_py.forecast.harmonics import (
 )
 from firmware_py.forecast.memory import scale, warmth
 from firmware_py.hints import Any
-from firmware_py.local_time import REST_DAY, SATURDAY
+from firmware_py.local_time import REST_DAY, SATURDAY, WORKDAY
 
 FEATURE_SET = 1
 FEATURE_COUNT = 85
@@ -35,6 +35,7 @@ class Origin:
         self._recent = [cells[cell.SMOOTHED + i] * unit for i in (1, 2, 3, 4)]
         self._recent += [cells[cell.ABOVE + i] * unit for i in (1, 3)]
         self._recent += [(cells[cell.ABOVE_LATELY + 1] - cells[cell.ABOVE + 1]) * unit]
+        # What kind of series this is: in place of a name, which would not carry over to others.
         self._character = [cells[cell.OFF + i] * unit * 4 - 4 for i in (0, 2, 3, 5)] + [
             (self.scale / mean) ** 0.5 * 4 - 1,
             cells[cell.DAY_SPREAD] * unit - 1,
@@ -73,14 +74,15 @@ class Origin:
         day = cell.DAY_TYPE + (at.day_type * 24 + hour) * cell.ROW
         hints = []
         for row, above in ((week, cell.ABOVE), (day, cell.ABOVE + 3)):
-            seen = (cells[row] > 0) * unit
+            seen = (cells[row + cell.COUNT] > 0) * unit
             for i in range(3):
                 hints.append((cells[row + cell.VALUES + i] + cells[above + i] - base) * seen)
             hints.append(cells[row + cell.RESIDUALS] * unit)
             hints.append(cells[row + cell.RESIDUALS + 1] * unit)
         work = cell.DAY_TYPE + hour * cell.ROW
         rest = work + REST_DAY * 24 * cell.ROW
-        contrast = (cells[rest + 2] - cells[work + 2]) * (cells[rest] * cells[work] > 0)
+        contrast = cells[rest + cell.VALUES + 1] - cells[work + cell.VALUES + 1]
+        contrast *= cells[rest + cell.COUNT] * cells[work + cell.COUNT] > 0
         beside = cells[cell.LAST + (hour + 1) % 24] + cells[cell.LAST + (hour - 1) % 24]
         return hints + [
             cells[cell.LAST + hour] * unit,
@@ -91,7 +93,8 @@ class Origin:
         ]
 
     def _setting(self, at: Moment, lead_h: Any) -> list[Any]:
-        cells, workday = self._cells, at.day_type == 0
+        """The hour's place in the day and the week, how far ahead it lies, and its weather."""
+        cells, workday = self._cells, at.day_type == WORKDAY
         return [
             cells[cell.RECENT + at.hour] * self._unit,
             cells[cell.SIZE + at.hour] * self._unit * 2 - 2,
@@ -109,7 +112,7 @@ class Origin:
             2 * 0.7**lead_h,
             2 * 0.93**lead_h,
             2 * 0.99**lead_h - 1,
-            1.0 * (lead_h > at.hour + 1),
+            1.0 * (lead_h > at.hour + 1),  # Nothing of its day has been measured yet.
             at.heat_c / 3,
             (at.day_c - cells[cell.DAY_C]) / 2,
             (at.day_c - at.season_c) / 3,

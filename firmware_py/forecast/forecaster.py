@@ -14,12 +14,10 @@ from firmware_py.hints import Any
 from firmware_py.local_time import HOUR_S, Calendar
 from firmware_py.model.bundle import FORECAST, Model, require_shape
 
-__all__ = ["DECILE", "OUTPUT_COUNT", "Forecaster", "Outlook"]
-
 # In units of the scale: a correction, and how much farther than DECILE from there p10 and p90 lie.
 OUTPUT_COUNT = 3
 DECILE = 1.6  # A normal distribution's, in mean absolute errors.
-_MIN_DISTANCE = 0.05
+_NARROWEST = 0.05
 
 
 class Forecaster:
@@ -78,9 +76,11 @@ class Forecaster:
 
     def _look(self, start_s: int, hours: int) -> tuple[Outlook, list[float], list[float]]:
         """The outlook, and the filter's and the net's forecasts that it lies between."""
-        memory, trust, (below, above) = self.memory, self.trust, self.trial.stretch
+        memory, trust = self.memory, self.trust
         x, almanac = memory.kalman.x, memory.almanac.copy()
         origin = Origin(memory.profiles.cells, x.tolist())
+        # A node's first hours say little of its day, and no trial has yet shown by how much.
+        below, above = (s * origin.scale * (1 + 6 / (memory.hours + 3)) for s in self.trial.stretch)
         outlook = Outlook(start_s, [], [], [], self.trial.day_factors(memory.lumpy))
         filtered, corrected = [], []
         for time_s in range(start_s, start_s + hours * HOUR_S, HOUR_S):
@@ -88,14 +88,12 @@ class Forecaster:
             steady = float(np.dot(waves(at.hour, at.day_type), x))
             base, inputs = origin.describe(at, (time_s - memory.last_s) // HOUR_S, steady)
             correction, low, high = self._correct(inputs)
-            low, high = DECILE + trust * low, DECILE + trust * high
-            centre = base + trust * correction * origin.scale
-            expected = max(0.0, centre)
+            expected = max(0.0, base + trust * correction * origin.scale)
             filtered.append(base)
             corrected.append(max(0.0, base + correction * origin.scale))
             outlook.expected.append(expected)
-            outlook.p10.append(max(0.0, centre - max(low, _MIN_DISTANCE) * below * origin.scale))
-            outlook.p90.append(expected + max(high, _MIN_DISTANCE) * above * origin.scale)
+            outlook.p10.append(max(0.0, expected - below * max(DECILE + trust * low, _NARROWEST)))
+            outlook.p90.append(expected + above * max(DECILE + trust * high, _NARROWEST))
         return outlook, filtered, corrected
 
     def _correct(self, inputs: list[float]) -> list[float]:

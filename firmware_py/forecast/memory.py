@@ -19,6 +19,7 @@ from firmware_py.hints import Any
 from firmware_py.local_time import HOUR_S, Calendar
 
 LUMPY_FROM = 0.4  # The spread over the mean: about 0.05 for a district and 1 for a home.
+_FIRST_DAY_H = 24  # Until then there is nothing to screen a value against.
 _MIN_CORRELATION = 0.3
 _CORRELATION_H = 1000
 _LONGEST_GAP_H = 2000  # Past this the filter knows next to nothing, and need know no less.
@@ -68,6 +69,9 @@ class Memory:
     def learn(self, time_s: int, value: float, at: Moment | None = None) -> bool:
         """Whether the value was believed. `at` is for a caller who has asked the almanac."""
         at, kalman, cells = at or self.almanac.advance(time_s), self.kalman, self.profiles.cells
+        if value and not cells[cell.YEAR_MEAN] and self.hours >= _FIRST_DAY_H:
+            self.profiles.forget()  # A meter that has never turned has taught nothing of its use.
+            kalman.forget()
         if not self.hours:
             kalman.x[0], self.last_s = value, time_s - HOUR_S
         H = regressors(at.hour, at.day_type, warmth(cells, at))
@@ -93,7 +97,7 @@ class Memory:
     ) -> tuple[float, float] | None:
         """The innovation to learn from, and apart from it, any spike that recurs."""
         cells, screen, innovation = self.profiles.cells, self._screen, value - expected
-        if self.hours < 24:
+        if self.hours < _FIRST_DAY_H:
             return innovation, 0.0
         confirmed = screen.confirm(at.weekday * 24 + at.hour, innovation)
         tolerance = max(scale(cells), cells[cell.SIZE + at.hour])

@@ -4,7 +4,7 @@ from firmware_py.hints import Sequence
 
 # Where p10 and p90 of a day's total lie from its expected value, in the sum of the hourly bands'
 # widths; then those of its peak from the highest hourly p90, in the greatest width.
-SMOOTH_DAYS, LUMPY_DAYS = (-0.26, 0.26, -0.65, 0.4), (-0.2, 0.25, -0.4, 1.8)
+SMOOTH_DAYS, LUMPY_DAYS = (-0.25, 0.26, -0.8, 0.3), (-0.3, 0.3, -0.85, 1.2)
 
 
 class Outlook:

@@ -99,7 +99,7 @@ class Profiles:
 
     def _learn_row(self, row: int, kind: int, value: float, residual: float, rate: float) -> None:
         cells, rates = self.cells, _RATES[kind]
-        cells[row] = count = min(cells[row] + 1, 100)
+        cells[row + COUNT] = count = min(cells[row + COUNT] + 1, 100)
         for i in range(3):
             cell, k = row + VALUES + i, 3 * kind + i
             excess = value - cells[cell]

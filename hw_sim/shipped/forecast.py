@@ -12,7 +12,7 @@ import numpy as np
 
 from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.model.bundle import Model
-from hw_sim.districts import SHIPPED_UNTIL_S, load_districts
+from hw_sim.districts import DEMO_DISTRICT, SHIPPED_UNTIL_S, load_districts
 from hw_sim.homes.household import Household
 from hw_sim.homes.recording import record
 from hw_sim.shipped.upsets import upset_district, upset_home
@@ -29,10 +29,8 @@ _PIECE_H, _PIECES = 10 * 24, 8
 
 def build() -> Model:
     districts, conditions = load_districts()
-    districts, rng = (
-        [series.before(SHIPPED_UNTIL_S) for series in districts],
-        np.random.default_rng(0),
-    )
+    districts = [s.before(SHIPPED_UNTIL_S) for s in districts if s.name != DEMO_DISTRICT]
+    rng = np.random.default_rng(0)
     histories = [(series, conditions) for series in districts]
     homes = [upset_home(_home(seed), rng) for seed in _HOMES]
     histories += [(series, Conditions(ZoneInfo("UTC"))) for series in homes[:20] + _streets(homes)]

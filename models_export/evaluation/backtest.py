@@ -59,5 +59,5 @@ def _block(outlook: Outlook, series: Series) -> Floats:
     start_s, hours = outlook.start_s, len(outlook.expected)
     measured = [series.window(start_s - days * DAY_S, hours) for days in (0, 7)]
     bands = [outlook.day_bands(first, first + 24) for first in range(0, hours, 24)]
-    hourly = [outlook.expected, outlook.p10, outlook.p90, *measured]
-    return np.column_stack([*hourly, np.repeat(bands, 24, axis=0)[:hours]])
+    hourly = np.array([outlook.expected, outlook.p10, outlook.p90, *measured]).T
+    return np.hstack([hourly, np.repeat(bands, 24, axis=0)[:hours]])

@@ -37,7 +37,9 @@ def score_by(rows: pd.DataFrame, grouping: Grouping, zone: ZoneInfo) -> pd.DataF
     return scores.groupby("group", observed=True).mean().rename_axis(grouping.value)
 
 
-def _groups(rows: pd.DataFrame, grouping: Grouping, zone: ZoneInfo) -> pd.Series | pd.Categorical:
+def _groups(
+    rows: pd.DataFrame, grouping: Grouping, zone: ZoneInfo
+) -> "pd.Series | pd.Categorical[str]":
     if grouping == Grouping.HORIZON:
         lead_h = _lead_h(rows)
         return lead_h if lead_h.max() <= _HOURLY_UP_TO_H else (lead_h + 23) // 24 * 24

@@ -39,7 +39,7 @@ class _Rows:
         self._flat, self._firsts = tables.ravel(), picks * tables.shape[1]
 
     def __getitem__(self, index: int | Integers) -> NDArray[np.floating]:
-        return self._flat[self._firsts + index]
+        return np.asarray(self._flat[self._firsts + index])
 
 
 class Recording:
@@ -72,12 +72,13 @@ class Recording:
 
     def draw(self, count: int, rng: np.random.Generator) -> tuple[Integers, Integers]:
         """Origins and measured hours after them. The day ahead, and from midnight, counts most."""
-        weights = 1 + 2.0 * self.at_midnight
+        measured = np.isfinite(np.append(self.values, np.full(MAX_HORIZON_H, np.nan)))
+        so_far = np.append(0, measured.cumsum())
+        weights = (so_far[self.origins + 24] > so_far[self.origins]) * (1 + 2.0 * self.at_midnight)
         picks = np.sort(rng.choice(len(weights), count, p=weights / weights.sum()))
         ahead = rng.integers(np.where(rng.random(count) < 0.7, 24, MAX_HORIZON_H))
         hours = self.origins[picks] + ahead
-        known = np.isfinite(np.append(self.values, np.full(MAX_HORIZON_H, np.nan))[hours])
-        return picks[known], hours[known]
+        return picks[measured[hours]], hours[measured[hours]]
 
     def examples(self, picks: Integers, hours: Integers) -> Examples:
         """The hour at index `hours[i]` as it is seen from `origins[picks[i]]`."""

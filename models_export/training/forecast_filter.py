@@ -98,7 +98,7 @@ def _score(settings: dict[str, float], stretch: _Stretch) -> tuple[Floats, Float
             bound = limit * math.sqrt(S)
             u, D = max(-bound, min(v, bound)) / S - K @ r, 1 / S + K @ NK
             r += H * u
-            half = np.dot(H[:, None], (H * (D / 2) - NK)[None])
+            half = np.outer(H, H * (D / 2) - NK)
             N += half + half.T
             seen[-1] += u * u
             due[-1] += D

@@ -109,6 +109,10 @@ def test_a_meter_that_never_turns_is_forecast_as_zero():
     assert outlook.p90 + outlook.day_bands() == pytest.approx([0] * 28, abs=1e-6)
 
 
+def test_a_meter_that_first_turns_after_weeks_is_forecast_as_a_new_one():
+    assert error(NOISY[: 3 * WEEK + 48] * (HOURS >= 3 * WEEK)[: 3 * WEEK + 48]) < 1
+
+
 def test_the_unit_makes_no_difference():
     small, large = (ahead(learned(NOISY[:400] * unit), 400) for unit in (1e-3, 1e6))
     assert np.multiply(small.expected, 1e9) == pytest.approx(large.expected, rel=1e-3)

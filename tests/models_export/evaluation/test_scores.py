@@ -18,7 +18,9 @@ class AlwaysTen:
         pass
 
     def forecast(self, past, hours):
-        return Outlook(past.end_s, [10.0] * hours, [7.0] * hours, [11.0] * hours)
+        # For a whole day these factors give a total of 182 to 259 and a peak of 9 to 17.
+        factors = (-0.6, 0.2, -0.5, 1.5)
+        return Outlook(past.end_s, [10.0] * hours, [7.0] * hours, [11.0] * hours, factors)
 
 
 def rows(hours=24):
@@ -39,8 +41,8 @@ def test_scores_are_those_worked_out_by_hand():
             "peak_error": (2 / 8 + 6 / 16) / 2,
             "bias": 0,
             "coverage": 0.75,
-            "daily_coverage": 0,
-            "peak_coverage": 0,
+            "daily_coverage": 0.5,
+            "peak_coverage": 0.5,
             "skill": 1 - 3 / 6,
         }
     )

@@ -84,6 +84,12 @@ def test_a_model_does_not_depend_on_the_order_that_a_cluster_works_in():
     assert first.payload(b"") == second.payload(b"")
 
 
+def test_a_few_days_among_months_of_silence_can_be_trained_on():
+    values = np.concatenate([odd_district(1).values[:80], np.full(5000, np.nan)])
+    model = train_forecast([(Series("a", MONDAY_S, values), UTC)], start=shipped_model("forecast"))
+    assert np.isfinite(model.mlp.skip).all()
+
+
 def test_too_little_history_is_refused():
     with pytest.raises(TooLittleHistory, match="three days"):
         train_forecast([(Series("a", MONDAY_S, np.ones(40)), UTC)])
