@@ -17,12 +17,12 @@ from cloud_bridge.service import Bridge
 from firmware_py.local_time import DAY_S, HOUR_S
 from hw_sim.demo.site import OFFSET_S, Site
 from hw_sim.demo.zones import add_zone
-from hw_sim.districts import DEMO_START_S, load_districts
+from hw_sim.districts import DEMO_DISTRICT, DEMO_START_S, load_districts
 from hw_sim.homes.household import Household
 from hw_sim.meters.dials import Dial, HomeDial, ReplayDial
 
 _WEEK_S = 7 * DAY_S
-_DISTRICT, _DISTRICT_WEEKS = "DMA 5", 10
+_DISTRICT_WEEKS = 10
 _HOMES, _STREET_WEEKS = 4, 4
 _OVER_MODBUS_S = 3 * HOUR_S
 
@@ -131,6 +131,6 @@ def _homes(start_s: int) -> dict[str, Dial]:
 
 
 def _district(start_s: int) -> dict[str, Dial]:
-    series = next(series for series in load_districts()[0] if series.name == _DISTRICT)
+    series = next(series for series in load_districts()[0] if series.name == DEMO_DISTRICT)
     weeks = replace(series, start_s=DEMO_START_S, values=series.window(DEMO_START_S, 11 * 168))
     return {"replayed-inflow": ReplayDial(weeks, start_s)}
