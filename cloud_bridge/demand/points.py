@@ -1,16 +1,10 @@
-"""Meters and zones by name."""
+"""Finds a meter by its name, without making one as `meter_at` does."""
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from cloud_bridge.database.tables import Device, Meter, Point
-from cloud_bridge.zones.registry import zone_named
+from cloud_bridge.database.tables import Device, Meter
 from firmware_py.errors import InputError
-
-
-def point_at(session: Session, path: str) -> Point:
-    """`path` is DEVICE/METER or a zone's name. It must exist."""
-    return known_meter(session, path) if "/" in path else zone_named(session, path)
 
 
 def known_meter(session: Session, path: str) -> Meter:

@@ -1,7 +1,5 @@
 """The model that each meter should run. It is offered until the meter answers."""
 
-from collections.abc import Iterable
-
 from sqlalchemy import Select, exists, literal, select, true
 from sqlalchemy.orm import Session
 
@@ -10,10 +8,6 @@ from cloud_bridge.database.tables import Deployment, Device, Meter, ModelRow
 from cloud_bridge.database.tables.models import CANARY, FLEET
 from cloud_bridge.fleet.deliveries import meter_ids, owe, owe_meter, settle
 from firmware_py.wire.records import ModelReport
-
-
-def deploy(session: Session, model: ModelRow, meters: Iterable[Meter]) -> None:
-    deploy_to(session, model, meter_ids(Meter.id.in_([meter.id for meter in meters])))
 
 
 def deploy_to(session: Session, model: ModelRow, meters: Select[int]) -> None:

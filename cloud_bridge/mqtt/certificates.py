@@ -35,7 +35,6 @@ class Authority:
             raise InputError(f"{folder / CA_KEY_FILE} is not a key that the bridge made")
         self._key = key
         self.pem = self._certificate.public_bytes(_PEM)
-        self.der = self._certificate.public_bytes(serialization.Encoding.DER)
 
     def certify(self, host: str) -> tuple[bytes, bytes]:
         """(certificate, key) for a broker, in PEM."""

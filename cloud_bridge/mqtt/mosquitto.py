@@ -74,7 +74,6 @@ def write_configuration(folder: DataFolder, out: Path, listeners: Listeners) -> 
     files = {
         CONFIG_FILE: _CONFIG.format(max_packet_size=MAX_BYTES + 1024, **sections).encode(),
         CA_FILE: authority.pem,
-        "ca.der": authority.der,
         "broker.crt": certificate,
         "broker.key": key,
         "devices.acl": _access("pattern", "%u", (RECORDS, HEALTH), (ACKS, COMMANDS)),

@@ -60,7 +60,7 @@ def test_the_broker_speaks_only_tls_and_proves_its_name(program, sqlite_folder):
     with servers.mosquitto(program("mosquitto"), sqlite_folder.path) as broker:
         with closing(Connection(broker.port, "one", site.password)) as plain:
             assert plain.refused
-        trust = ssl.create_default_context(cadata=(broker.out / "ca.der").read_bytes())
+        trust = ssl.create_default_context(cafile=broker.out / "ca.crt")
         trust.verify_flags |= ssl.VERIFY_X509_STRICT
         address = ("127.0.0.1", broker.port)
         trust.wrap_socket(socket.create_connection(address), server_hostname="127.0.0.1").close()
