@@ -62,7 +62,6 @@ def forecast(
     made = _forecast_each(forecaster, history.series, horizon)
     if not made:
         raise InputError(f"{file}: no series could be forecast")
-    write_csv((_hourly(series, outlook, zone) for series, outlook in made), out)
     if daily:
         write_csv((summarise_days(series, outlook, zone) for series, outlook in made), daily)
     if epanet:
@@ -73,6 +72,8 @@ def forecast(
         workings.draw_each(forecaster, [series for series, _ in made], horizon, plot)
     elif plot:
         plot_forecasts(made, zone, plot)
+    # Last, so that a pipe that closes early does not cost the files.
+    write_csv((_hourly(series, outlook, zone) for series, outlook in made), out)
 
 
 def _forecast_each(
