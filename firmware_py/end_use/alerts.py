@@ -24,12 +24,11 @@ class LeakWatch:
     def __init__(self, finder: PartFinder, shares: Shares) -> None:
         self._finder, self._shares = finder, shares
         self.away_s, self.may_have_garden = (0, 0), True
-        self._repaired_s = 0
+        self._repaired_s = self._refilled_h = 0
         self._open: list[list[Any]] = []  # Kind, opened, rate, and the windows that resolve it.
         self._cistern = 0  # The median rate at which it fills.
         self._run = [0, 0]  # Since when more than a trickle flows, and its highest held rate.
-        # Hours in a row with flow: their count, least rate, count near that, and fewest refills.
-        self._undry = [0, 0, 0, 0]
+        self._undry: list[int] = []  # The rates of the last day's hours, back to a dry one.
         self._watered = array("H", bytes(4 * 24))  # By local hour: litres a minute, and the day.
 
     def note_flush(self, ml_per_h: int) -> None:
@@ -43,7 +42,7 @@ class LeakWatch:
         self._follow_run(now_s)
         if now_s % HOUR_S < WINDOW_S:
             self._follow_hours()
-        if not rates[-1] and self._undry[0] < _LONGEST_UNDRY_H:
+        if not rates[-1] and len(self._undry) < _LONGEST_UNDRY_H:
             return alerts
         for found in (self._fast(now_s), self._slow(now_s), self._visit(now_s)):
             if found and self._is_news(found[0], found[2]):
@@ -70,7 +69,7 @@ class LeakWatch:
             if has_ended:
                 self._open.remove(entry)
                 if kind != USE_WHILE_AWAY:
-                    self._undry[0], self._repaired_s = 0, now_s
+                    self._undry, self._repaired_s = [], now_s
                 alerts.append(Alert(kind, opened_s, now_s, rate))
         return alerts
 
@@ -96,18 +95,11 @@ class LeakWatch:
         )
 
     def _follow_hours(self) -> None:
-        """A large family may leave no hour dry either, but its quietest hours do not agree."""
-        finder, (hours, least, agreeing, fewest) = self._finder, self._undry
-        rate, refills = sum(finder.floor.rates) // len(finder.floor.rates), finder.refills
+        finder = self._finder
+        rate = sum(finder.floor.rates) // len(finder.floor.rates)
+        self._undry = self._undry[1 - _LONGEST_UNDRY_H :] + [rate] if rate >= _DRIP else []
+        self._refilled_h = self._refilled_h + 1 if finder.refills else 0
         finder.refills = 0
-        if not hours:
-            least, agreeing, fewest = rate, 0, refills
-        if 2 * max(rate, least) <= 3 * min(rate, least) + 2 * finder.pulse.ml:
-            agreeing += 1
-        elif rate < least:
-            agreeing = 1
-        hours = hours + 1 if rate >= _DRIP else 0
-        self._undry = [hours, min(rate, least), agreeing, min(refills, fewest)]
 
     def _fast(self, now_s: int) -> list[Any] | None:
         rates, since_s = self._finder.floor.rates, self._run[0]
@@ -125,15 +117,19 @@ class LeakWatch:
         return None
 
     def _slow(self, now_s: int) -> list[Any] | None:
-        floor, (hours, least, agreeing, refills) = self._finder.floor, self._undry
-        kind = RUNNING_TOILET if hours and refills else CONTINUOUS_FLOW
+        floor = self._finder.floor
+        is_refilling = self._refilled_h >= len(self._undry) - 2 > 0
+        kind = RUNNING_TOILET if is_refilling and not floor.ml_per_h else CONTINUOUS_FLOW
         # A cooler runs through a hot afternoon, but seldom on into the morning.
         is_morning = 2 <= self._finder.calendar.day_and_hour(now_s)[1] < 12
         wet_s = min(floor.wet_s, now_s - self._repaired_s)
         if wet_s >= _LONGEST_WET_S * (1 if is_morning else 2) and min(floor.rates) >= _DRIP:
             return [kind, now_s - wet_s, floor.ml_per_h or min(floor.rates), 2]
-        if hours >= _LONGEST_UNDRY_H and agreeing >= 3:
-            return [kind, now_s - hours * HOUR_S, least, len(floor.rates)]
+        if len(self._undry) == _LONGEST_UNDRY_H:
+            # A large family may leave no hour dry either, but its quietest hours do not agree.
+            least, _, third = sorted(self._undry)[:3]
+            if 2 * third <= 3 * least + 2 * self._finder.pulse.ml:
+                return [kind, now_s - _LONGEST_UNDRY_H * HOUR_S, least, len(floor.rates)]
         return None
 
     def _visit(self, now_s: int) -> list[Any] | None:
@@ -150,9 +146,10 @@ class LeakWatch:
         return self.away_s[0] <= now_s - WINDOW_S and now_s <= self.away_s[1]
 
     def state(self) -> list[Any]:
-        learned = [self._repaired_s, self._cistern, bytes(self._watered)]
-        return [[list(entry) for entry in self._open], list(self._run), list(self._undry)] + learned
+        lists = [[list(entry) for entry in self._open], list(self._run), list(self._undry)]
+        return lists + [self._repaired_s, self._refilled_h, self._cistern, bytes(self._watered)]
 
     def restore(self, state: list[Any]) -> None:
-        self._open, self._run, self._undry, self._repaired_s, self._cistern = state[:5]
-        self._watered = array("H", state[5])
+        self._open, self._run, self._undry = state[:3]
+        self._repaired_s, self._refilled_h, self._cistern = state[3:6]
+        self._watered = array("H", state[6])

@@ -42,8 +42,8 @@ _YEAR_S = 365 * DAY_S
 def alerts(
     reading: ReadOptions,
     file: Annotated[Path | None, Option(help="A real trace, in place of simulated homes.")] = None,
-    homes: int = 24,
-    repeats: int = 12,
+    homes: int = 12,
+    repeats: int = 9,
 ) -> None:
     """Alarms in a year of each home as it is, then delays with simulated faults added."""
     real = read_trace(file, reading) if file else None

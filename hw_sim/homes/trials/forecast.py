@@ -25,7 +25,7 @@ _FIRST_DAY = (
 _DAYTIME = slice(6, 22)
 
 
-def forecast(homes: int = 200, days: int = 42, scored_days: int = 14) -> None:
+def forecast(homes: int = 200, days: int = 28, scored_days: int = 7) -> None:
     """R² of the hourly total, and each end use's error from 06:00 to 22:00."""
     start_s, model = _FIRST_DAY * DAY_S, shipped_model(END_USE)
     edges_s = start_s + HOUR_S * np.arange(24 * days + 1)
@@ -65,4 +65,4 @@ def _errors(split: Floats, actual: Floats) -> pd.DataFrame:
         "error by hour": np.abs(split - actual).sum(axis=(0, 2)) / volume,
         "error by day": np.abs((split - actual).sum(axis=2)).sum(axis=0) / volume,
     }
-    return (100 * pd.DataFrame(columns, END_USES)[:8]).round(1)
+    return (100 * pd.DataFrame(columns, END_USES)[volume > 1]).round(1)

@@ -45,9 +45,15 @@ def test_a_bath_a_long_shower_and_a_cooler_are_no_leaks():
 
 
 def test_a_family_that_leaves_no_hour_dry_has_no_leak():
-    litres = [0.6, 7, 1.5, 12, 4, 30]
-    uses = [(hour * HOUR_S + 900, 60, litres[hour] if hour < 6 else 9 + hour) for hour in range(30)]
-    assert not sent(readings([DRIP, *uses], 30, 10))
+    litres = [0.6, 7, 1.5, 12, 4, *range(15, 34)]
+    uses = [(hour * HOUR_S + 900, 60, litres[hour % 24]) for hour in range(48)]
+    assert not sent(readings([DRIP, *uses], 48, 10))
+
+
+def test_a_quiet_hour_just_before_a_leak_does_not_hide_it():
+    refills = [(HOUR_S + 900 * i, 20, 4.5) for i in range(120)]
+    ((opened_h, _),) = sent(readings([DRIP, (600, 10, 3), *refills], 30, 10))
+    assert opened_h == 25
 
 
 def test_sprinklers_alarm_once_and_a_burst_at_another_hour_still_does():
