@@ -119,7 +119,7 @@ def _member_flows(session: Session, zone: Zone, start_s: int, end_s: int) -> Ite
         ids, signs = members[first : first + _MEMBERS_AT_ONCE].T
         values = volumes_ml(session, ids.tolist(), start_s, end_s)
         known = np.isfinite(values)
-        heard = known.any(axis=0)
+        heard = known.sum(axis=0) > 0
         if (gappy := ~known.all(axis=1)).any():
             gappy_ids = ids[gappy].tolist()
             earlier = volumes_ml(session, gappy_ids, before_s, start_s)

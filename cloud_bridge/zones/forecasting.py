@@ -12,7 +12,7 @@ from cloud_bridge.database.tables import ForecastRow, Member, Zone
 from cloud_bridge.demand import history
 from cloud_bridge.mqtt.rows import forecast_row
 from firmware_py.end_use.classes import END_USES, OTHER
-from firmware_py.forecast.forecaster import Outlook
+from firmware_py.forecast.outlook import Outlook
 from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.metering.quality import ESTIMATED
 from firmware_py.wire import codec
@@ -24,7 +24,7 @@ from models_export.series import Floats, Series
 
 HORIZON_H = 48  # So that a daily forecast always has 24 hours left.
 _HISTORY_S = 3 * 366 * DAY_S
-_DEFAULT_HISTORY_S = 24 * 7 * DAY_S  # Given more, the default method would train a net every hour.
+_DEFAULT_HISTORY_S = 24 * 7 * DAY_S  # Enough to refine the shipped net, in about a second.
 _SPLIT_LASTS_S = 14 * DAY_S
 
 
