@@ -42,3 +42,14 @@ def test_a_stop_does_not_hide_a_frozen_value_on_the_next_day():
 
 def test_a_steady_burst_in_a_home_is_no_fault():
     assert suspect_hours(HOME_DAY * 3 + [900] * 12) == []
+
+
+def test_a_meter_that_sticks_again_on_the_next_day_is_told_again():
+    for stuck in (0, 25_000):
+        day = [stuck] * 7 + DISTRICT_DAY[7:]
+        assert suspect_hours(DISTRICT_DAY * 2 + day * 2) == [*range(51, 56), *range(75, 80)]
+
+
+def test_a_new_habit_is_learned_in_two_nights():
+    for held in (0, 25_000):
+        assert max(suspect_hours(DISTRICT_DAY * 2 + ([held] * 7 + DISTRICT_DAY[7:]) * 20)) < 4 * 24
