@@ -59,7 +59,7 @@ def examine(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Exa
     series = [_hourly(readings, start_s, count, bad_hours_s) for readings in found]
     if file.at_end and any(readings.kind != "register" for readings in found):
         file.findings.note("Times", "each names the end of its interval")
-    _doubt_the_clock(file, first, options)
+    _doubt_the_clock(file, first)
     if first.kind != "register" and all(map(_is_patchy, series)):
         file.findings.warn("most hours lack readings. If that means no flow, pass --gaps zero.")
     units = {one.unit for one in series}
@@ -154,13 +154,13 @@ def _is_patchy(series: Series) -> bool:
     return bool(np.sum(series.quality == SUSPECT) > max(5, series.known_hours))
 
 
-def _doubt_the_clock(file: Channels, readings: Readings, options: ReadOptions) -> None:
+def _doubt_the_clock(file: Channels, readings: Readings) -> None:
     """Signs of local time, and of stamps at the end, that are too weak to act on."""
     spans = readings.spans
     if not len(spans.start_s) or spans.step_s > HOUR_S:
         return
     edges_s = [(t + offset_s(file.zone, t)) % DAY_S for t in (readings.first_s, readings.last_s)]
-    is_interval = readings.kind != "register" and not (options.stamps or file.at_end)
+    is_interval = readings.kind != "register" and file.is_side_assumed
     if is_interval and edges_s == [spans.step_s] * 2:
         file.findings.warn(
             "its days end at midnight. If times name an interval's end, pass --stamps end."

@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from models_export.reading import words
 from models_export.reading.columns.channels import Channel, Channels, read_channels
 from models_export.reading.columns.roles import is_flow
@@ -11,12 +13,15 @@ from models_export.reading.files.formats import open_table
 from models_export.reading.files.table import Table
 from models_export.reading.findings import Findings, listed, quoted
 from models_export.reading.options import ReadOptions
-from models_export.reading.units import unit_in
+from models_export.reading.units import names_a_quantity, unit_in
+from models_export.series import Floats
 
 
 def read_chosen(path: Path, options: ReadOptions, max_bytes: int) -> Channels:
     table = open_table(path, options, max_bytes)
-    file = read_channels(table, options, partial(_flow_columns, options.column))
+    file = read_channels(
+        table, options, partial(_flow_columns, options.column), _without_attributes
+    )
     return replace(file, channels=_chosen(file, options.column))
 
 
@@ -33,6 +38,26 @@ def _flow_columns(wanted: str | None, table: Table, numeric: list[int]) -> list[
     return flows
 
 
+def _without_attributes(table: Table, columns: dict[int, Floats]) -> list[int]:
+    """Without the numbers that only describe a reading: accounts, codes and intervals."""
+    headers = {index: f"{table.headers[index]} {table.units.get(index, '')}" for index in columns}
+    named = [
+        i for i, header in headers.items() if header in words.VALUE or names_a_quantity(header)
+    ]
+    if not named:
+        return list(columns)
+    kept = named
+    if not any(map(words.VALUE.are, headers.values())):  # The others may be meters.
+        kept = [i for i, values in columns.items() if i in named or not _is_a_constant(values)]
+    others = [table.headers[index] for index in columns if index not in kept]
+    _leave_out(others, all(unit_in(headers[index]).ml for index in kept), table.findings)
+    return kept
+
+
+def _is_a_constant(values: Floats) -> bool:
+    return bool(len(values) > 5 and np.nanmin(values) == np.nanmax(values) != 0)
+
+
 def _leave_out(names: list[str], is_sure: bool, findings: Findings) -> None:
     """A meter may be called "Pressure zone 2"."""
     if names:
@@ -47,6 +72,8 @@ def _is_named(name: str, wanted: str) -> bool:
 
 
 def _may_be_water(channel: Channel) -> bool:
+    if channel.meter.startswith("$RT_"):  # WinCC logs its own starts and stops as tags.
+        return False
     return not channel.meter or is_flow(f"{channel.meter} ({channel.unit.name})")
 
 

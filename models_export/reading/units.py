@@ -49,13 +49,19 @@ _SHORTHAND = {
     r"\bmld\b|\bml(?: ?/ ?| )d(?:ay)?\b": "megalitres/d",
     r"[ ·]([shd]|min)[-−]1\b": r"/\1",
 }
+_FACTORS = {
+    r"\bthousands? of|\bthousands?(?! ?gal)\b|(?<![\w,.])(?:['’]000s?|000s|^000)\b": "x1000",
+    r"\bhundreds? of|\bhundreds?(?! cubic feet)\b": "x100",
+    r"\bmillions? of|\bmillions?(?! ?gal)\b|\bmio\b": "x1000000",
+    r"\b(in|en|usage|volume|consumption) (10+|0\.0*1)(?= ?[a-z])": r"\1 x\2",
+}
 _VOLUME, _TIME = "|".join(_VOLUMES), "|".join(_TIMES)
 _WATER = (
     rf"(?P<volume>{_VOLUME})(?:(?: ?/ ?| per | pro | )(?P<count>\d+ ?)?(?P<time>{_TIME}))?"
     r"(?: ?(?:/|per) ?(?:pulse|imp\w*|count|interval))?"
 )
 _SCALED = re.compile(rf"(?:[x×*] ?)?(?:(?P<scale>\d*[.,]?\d+) ?[x×*]? ?)?{_WATER}")
-_AMONG_WORDS = re.compile(rf"(?<![\w/])(?:[x×](?P<scale>\d+) ?)?{_WATER}(?![\w/])")
+_AMONG_WORDS = re.compile(rf"(?<![\w/])(?:[x×] ?(?P<scale>\d*[.,]?\d+) ?)?{_WATER}(?![\w/])")
 _AMOUNT = re.compile(r"\b(?:[kmg]?wh|therms?|[kmg]j|(?:im)?puls\w*|counts?|ticks?)\b", re.I)
 _OTHER = re.compile(r"[kmg]?(?:w|wh|va|var)|°? ?[cfk]|%|mm|in|km/h|m/s|mph|kn|bar|psi|pulses?")
 
@@ -93,7 +99,13 @@ def is_unit(text: str) -> bool:
 
 def unit_in(header: str) -> Unit:
     """The unit in "Flow (L/s)", "total_m3" or "water usage dl"."""
-    header = unicodedata.normalize("NFKC", header[:200])
+    header = unicodedata.normalize("NFKC", _without_powers(header[:200]))
+    if factor := re.fullmatch(
+        r"(.+?) ?[(\[]((?:[x×*] ?)?1[0,]*0|['’]?000s?|thousands|hundreds)[)\]]", header
+    ):
+        bare = unit_in(factor[1])  # "Gallons (x1000)"
+        if bare.ml and (scaled := parse_unit(f"{factor[2]} {bare.name}")).ml:
+            return scaled
     brackets = [inner.strip() for inner in re.findall(r"[(\[]([^()\[\]]+)[)\]]", header)]
     whole = re.findall(r"[(\[](.+)[)\]]", header)
     for inner in (*whole, *reversed(brackets)):
@@ -122,11 +134,18 @@ def _is_a_name(match: re.Match[str], header: str) -> bool:
     return bool(re.fullmatch(rf"M3|.*\b{place}(?:M3|[A-Z]{{1,2}})", header))
 
 
+def _without_powers(text: str) -> str:
+    """10³ would otherwise become 103."""
+    power = r"\b10(?:\^([1-9])|([²³⁶]))"
+    return re.sub(power, lambda m: str(10 ** unicodedata.digit(m[1] or m[2])), text)
+
+
 def _spelled(text: str) -> str:
+    text = _without_powers(text)
     text = re.sub(r"(?<![A-Za-z])M[Ll](?![A-Za-z])", "megalitres", text)
     text = plain(text).replace("u.s.", "us").replace("^", "")
     text = " ".join(re.sub(r"[_()\[\]]|\.(?!\d)|-(?!1)", " ", text).split())
-    for short, long in _SHORTHAND.items():
+    for short, long in (_SHORTHAND | _FACTORS).items():
         text = re.sub(short, long, text)
     return text
 

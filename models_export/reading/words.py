@@ -46,17 +46,21 @@ MONTH = Words("month|mo|mon|mm|monat|mes|mese|mois|maand|месяц")
 DAY = Words("day|dy|dd|tag|dia|giorno|jour|dag|день")
 HOUR = Words("hour|hr|hh|he|hhmm|stunde|hora|ora|heure|uur|godzina|час|time|zeit|uhrzeit")
 MINUTE = Words("minute|min|minuto|минута")
+WEEK = Words("week(_n(o|r|umber))?|kw|woche|semana|semaine|day_of_year|doy")
+ZONE = Words("time_zone|tz(_cd)?|zeitzone|((utc|gmt|tz)_)?offset")
+SUM = Words("(sub)?totale?s?|sum|summe|gesamt|totaal|average|avg|итого")
 DAY_CODE = Words("day_of_week|dow")
 
 _THING = (
     "meter|sensor|device|entity|series|station|site|zone|dma|district|area|tag|point|channel|home|"
     "house|household|customer|account|user|location|serial|unique|variable|parameter|metric|field|"
-    "measurement|zähler|messstelle|gerät|contador|medidor|contatore|compteur|licznik|счетчик"
+    "measurement|var|zähler|messstelle|gerät|contador|medidor|contatore|compteur|licznik|счетчик"
 )
 _KEY = "id|no|nr|number|nummer|name|key|code|serial|sn"
 METER = Words(f"({_THING})(_({_KEY})){{0,2}}|id|name|tags|* (id|sn|number|nummer)|*nummer")
 UNIT = Words("units?|uom|unit_of_measure(ment)?|einheit|unidad|unite|unita|eenheid|jednostka")
-QUALITY = Words("quality|qual|status|flag|read(ing)?_type|qualität|calidad|qualite")
+QUALITY = Words("*quality|qual|status|flag|read(ing)?_type|qualität|calidad|qualite|kvalitet")
+VALUE = Words(r"((var_|float_)?value|(mess)?wert|valore?|valeur|waarde|значение)(_\d+)?")
 ROW_NUMBER = Words("|record|row|no|nr|n|id|idx|index|seq|line|table|result|unnamed_0|lfd_nr|lp")
 NOT_FLOW = Words(
     "temp|temperat*|humid*|rain|rainfall|precip*|wind_speed|pressure|druck|presion|pression*|psi|"
@@ -79,6 +83,7 @@ MISSING = Words(
 )
 ESTIMATED = Words("estimated?|est|e|interpolated|substituted|geschätzt|estimad[oa]|estimee?")
 MANUAL = Words("manual|manuell|manuale?")
+YES = Words("true|yes|y|x|1|ja|oui|si|wahr")
 BAD = Words("suspect|bad|invalid|error|fault|faulty|failed|questionable|uncertain|ungültig")
 
 _MONTHS = (

@@ -49,7 +49,13 @@ def by_the_second(channel: Channel, kind: Kind) -> Channel:
     """Readings within one second are summed, averaged or, of a register, the last is kept."""
     if not (channel.time_ms % 1000).any():
         return channel
-    time_ms = (channel.time_ms + 500) // 1000 * 1000
+    # Times that were filled down a spreadsheet drift by milliseconds a row.
+    drifts = (
+        np.diff(channel.time_ms).min() > 290_000
+        and ((channel.time_ms + 10_000) % 60_000 < 20_000).all()
+    )
+    grain_ms = 60_000 if drifts else 1000
+    time_ms = (channel.time_ms + grain_ms // 2) // grain_ms * grain_ms
     is_last = np.append(time_ms[1:] > time_ms[:-1], True)
     merged = replace(channel, time_ms=time_ms).only(is_last)
     if kind == "register" or is_last.all():

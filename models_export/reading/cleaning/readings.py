@@ -10,6 +10,7 @@ from models_export.reading.cleaning.duplicates import by_the_second, without_dup
 from models_export.reading.cleaning.flows import mark_flows
 from models_export.reading.cleaning.kinds import find_kinds
 from models_export.reading.cleaning.registers import register_spans
+from models_export.reading.cleaning.repeats import repeated_registers
 from models_export.reading.cleaning.spans import Marks, Spans, intervals, usual_step_s
 from models_export.reading.columns.channels import Channel, Channels
 from models_export.reading.files.formats import HDLOAD, HOME_ASSISTANT
@@ -47,7 +48,9 @@ def clean(file: Channels, options: ReadOptions) -> list[Readings]:
     channels = tidied(file, options)
     told = [(options.kind, "as told")] * len(channels) if options.kind else None
     kinds = told or find_kinds(channels, file.findings)
-    found = [_clean(c, file, options, *kind) for c, kind in zip(channels, kinds, strict=True)]
+    repeats = repeated_registers(channels, [kind for kind, _ in kinds], file)
+    pairs = zip(channels, kinds, strict=True)
+    found = [_clean(c, file, options, *kind) for c, kind in pairs if c.name not in repeats]
     if not any(found):
         raise file.findings.error(TOO_FEW)
     return [readings for readings in found if readings]
@@ -82,7 +85,9 @@ def _without_codes(channel: Channel, file: Channels) -> Channel:
     values = channel.values
     if not (values < 0).any():
         return channel
-    codes = (*NO_VALUE_CODES, -1) if file.format == HDLOAD else NO_VALUE_CODES
+    # Noise about zero would take other values too.
+    is_only_negative = (values[values < 0] == -1).all() and np.nanmedian(values) > 1
+    codes = (*NO_VALUE_CODES, -1) if file.format == HDLOAD or is_only_negative else NO_VALUE_CODES
     is_code = np.isin(values, codes)
     if is_code.any():
         file.findings.facts["Codes"] = f"{values[is_code][0]:g} stands for no reading"

@@ -44,7 +44,8 @@ def read_cells(
 ) -> Cells:
     """The first of `times` decides which rows count."""
     columns = NumberColumns(table, numbers, options)
-    types: dict[int, str | None] = dict.fromkeys(texts, "category")
+    # Asked for categories, pandas would turn meter 007 into 7.
+    types: dict[int, str | None] = dict.fromkeys(texts, "object")
     types |= dict.fromkeys(numbers)
     for time in times:
         types |= time.types(table)
@@ -64,7 +65,7 @@ def read_cells(
         for pieces, some in zip(stamps, found, strict=True):
             pieces.append(some)
         for index, cells in categories.items():
-            cells.append(chunk[index])
+            cells.append(chunk[index].astype("category"))
     if not sum(map(len, lines)):
         raise table.findings.error(f"no row has a date in {quoted(table.headers[times[0].date])}")
     if untimed:

@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from itertools import count, takewhile
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from firmware_py.metering.quality import ESTIMATED, MANUAL, MEASURED, SUSPECT
-from models_export.reading import words
+from firmware_py.metering.quality import SUSPECT
 from models_export.reading.columns.cells import Cells, Texts, read_cells
+from models_export.reading.columns.flags import flagged
 from models_export.reading.columns.meters import find_meters
 from models_export.reading.columns.roles import Roles, beside, find_roles
 from models_export.reading.files.table import Table
@@ -25,8 +26,10 @@ from models_export.series import Codes, Flags, Floats, Integers
 Rows = Integers | slice
 
 BAD_DAY, FIRST_HOLIDAY, LAST_HOLIDAY = -1, 11, 17  # Survalent's day-of-week codes.
-_UNIT_IN_TITLE = re.compile(r'(?i)\b(?:units?|einheit|unidad|unité)"? ?[:=,;\t]\W*([^,;\t"]+)')
-_QUALITIES = ((words.ESTIMATED, ESTIMATED), (words.MANUAL, MANUAL), (words.BAD, SUSPECT))
+_UNIT_IN_TITLE = re.compile(r'(?i)\b(?:units?|uom|einheit|unidad|unité)"? ?[:=,;\t]\W*([^,;\t"]+)')
+_UNIT_IN_HEADING = re.compile(
+    r'(?i)\b(?:usage|use|consumption|verbrauch|flow) (?:in |\()([^,;\t")]+)'
+)
 
 
 @dataclass(frozen=True)
@@ -48,21 +51,25 @@ class Channel:
 
 @dataclass(frozen=True)
 class Channels:
-    """`at_end` says that each time names the end of its interval."""
+    """`at_end` says that each time names the end of its interval, and not the start."""
 
     channels: list[Channel]
     zone: ZoneInfo
     is_zone_assumed: bool
     at_end: bool
+    is_side_assumed: bool
     holidays: frozenset[date]
     format: str
     findings: Findings
 
 
 def read_channels(
-    table: Table, options: ReadOptions, choose: Callable[[Table, list[int]], list[int]]
+    table: Table,
+    options: ReadOptions,
+    choose: Callable[[Table, list[int]], list[int]],
+    sift: Callable[[Table, dict[int, Floats]], list[int]] | None = None,
 ) -> Channels:
-    """`choose` picks, from the numeric columns, those worth reading."""
+    """`choose` picks the numeric columns worth reading, and `sift` those worth keeping."""
     roles = find_roles(table, options)
     roles.values = choose(table, roles.values)
     if not roles.values and roles.day_code is not None:
@@ -73,6 +80,8 @@ def read_channels(
     cells = read_cells(table, [roles.time], numbers, roles.texts, options)
     _drop_empty_columns(table, roles, cells)
     meters, instants = find_meters(table, roles, cells), cells.times[0]
+    if sift:
+        roles.values = sift(table, {index: cells.numbers[index] for index in roles.values})
     time_ms, unusable = instants.in_utc(meters.codes if meters else None)
     if unusable.any():
         has_use = np.any([np.nan_to_num(cells.numbers[i]) != 0 for i in roles.values], axis=0)
@@ -87,9 +96,15 @@ def read_channels(
     channels = list(_channels(table, roles, cells, meters, time_ms, unusable))
     codes = cells.numbers[roles.day_code] if roles.day_code is not None else np.zeros(0)
     holidays = coded_holidays(time_ms - instants.at_end, codes, instants.zone)
-    zone, is_assumed = instants.zone, instants.is_zone_assumed
     return Channels(
-        channels, zone, is_assumed, instants.at_end, holidays, table.format, table.findings
+        channels,
+        instants.zone,
+        instants.is_zone_assumed,
+        instants.at_end,
+        instants.is_side_assumed,
+        holidays,
+        table.format,
+        table.findings,
     )
 
 
@@ -118,10 +133,10 @@ def _describe(table: Table, roles: Roles, time_ms: Integers, meters: Texts | Non
 
 
 def _check_size(table: Table, time_ms: Integers, meters: Texts | None, roles: Roles) -> None:
-    count = len(roles.values) * (len(meters.names) if meters else 1)
-    if count * (hours := int(np.ptp(time_ms)) // 3_600_000) > MAX_SERIES_HOURS:
+    series = len(roles.values) * (len(meters.names) if meters else 1)
+    if series * (hours := int(np.ptp(time_ms)) // 3_600_000) > MAX_SERIES_HOURS:
         raise table.findings.error(
-            f"{count:,} series of {hours:,} hours are more than the limit of "
+            f"{series:,} series of {hours:,} hours are more than the limit of "
             f"{MAX_SERIES_HOURS:,} hours in all. Split the file."
         )
 
@@ -129,7 +144,7 @@ def _check_size(table: Table, time_ms: Integers, meters: Texts | None, roles: Ro
 def _channels(
     table: Table, roles: Roles, cells: Cells, meters: Texts | None, time_ms: Integers, skip: Flags
 ) -> Iterator[Channel]:
-    qualities = {index: _stated_quality(roles, cells, index) for index in roles.values}
+    qualities = {index: _stated_quality(table, roles, cells, index) for index in roles.values}
     for meter, rows in _rows_by_meter(meters, time_ms, skip):
         times = time_ms[rows]
         for index, quality in qualities.items():
@@ -154,15 +169,22 @@ def _rows_by_meter(meters: Texts | None, time_ms: Integers, skip: Flags) -> list
     return [(name, group) for name, group in zip(names, groups, strict=True) if len(group)]
 
 
-def _stated_quality(roles: Roles, cells: Cells, index: int) -> Codes | None:
+def _stated_quality(table: Table, roles: Roles, cells: Cells, index: int) -> Codes | None:
     quality = np.zeros(len(cells.lines), np.uint8)
-    if (flags := beside(index, roles.qualities)) is not None:
-        column = cells.texts[flags]
-        codes = [next((q for w, q in _QUALITIES if w.are(n)), MEASURED) for n in column.names]
-        quality = np.array(codes, np.uint8)[column.codes]
+    for flags in roles.qualities:
+        if flags in _flags_of(index, roles):
+            quality = np.maximum(quality, flagged(table.headers[flags], cells.texts[flags]))
     if roles.day_code is not None:
         quality[cells.numbers[roles.day_code] == BAD_DAY] = SUSPECT
     return quality if quality.any() else None
+
+
+def _flags_of(index: int, roles: Roles) -> list[int]:
+    """The nearest column of flags, and those that stand right after it."""
+    first = beside(index, roles.qualities)
+    if first is None:
+        return []
+    return list(takewhile(lambda column: column in roles.qualities, count(first)))
 
 
 def _unit(table: Table, roles: Roles, cells: Cells, index: int, rows: Rows, meter: str) -> Unit:
@@ -181,5 +203,6 @@ def _unit(table: Table, roles: Roles, cells: Cells, index: int, rows: Rows, mete
         *in_column,
         unit_in(meter) if len(meter) > 4 else Unit(),
         *(parse_unit(match[1]) for match in map(_UNIT_IN_TITLE.search, table.titles) if match),
+        *(unit_in(f"({m[1]})") for m in map(_UNIT_IN_HEADING.search, table.titles) if m),
     ]
     return next((unit for unit in units if unit.name), Unit())

@@ -23,12 +23,13 @@ def find_meters(table: Table, roles: Roles, cells: Cells) -> Texts | None:
     time_ms, meters = cells.times[0].wall_ms, None
     used: list[int] = []
     for index in roles.meters:
-        joined = _joined(meters, cells.texts[index])
+        names = _filled_down(cells.texts[index])
+        joined = _joined(meters, names)
         # An id that differs in every row, or that only repeats a name, tells nothing.
         is_row_id = len(joined.names) == len(time_ms) > 2 and len(np.unique(time_ms)) > 1
         if not is_row_id and len(joined.names) > (len(meters.names) if meters else 0):
             is_first_telling = meters is not None and len(meters.names) == 1
-            meters = cells.texts[index] if is_first_telling else joined
+            meters = names if is_first_telling else joined
             used = [index] if is_first_telling else [*used, index]
     candidates = {index: cells.texts[index] for index in roles.labels}
     if len(roles.values) > 1 and meters is None:
@@ -51,6 +52,16 @@ def find_meters(table: Table, roles: Roles, cells: Cells) -> Texts | None:
             "Meters", f"named in {' and '.join(quoted(table.headers[i]) for i in used)}"
         )
     return meters
+
+
+def _filled_down(column: Texts) -> Texts:
+    """A report names each meter once, in the first of its rows."""
+    if "" not in column.names[1:]:
+        return column
+    is_named = column.codes != column.names.index("")
+    if is_named.sum() != len(column.names) - 1:
+        return column
+    return Texts(np.cumsum(is_named) - 1, [name for name in column.names if name])
 
 
 def _joined(first: Texts | None, second: Texts) -> Texts:

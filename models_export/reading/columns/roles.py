@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise, takewhile
 
 from models_export.reading import words
+from models_export.reading.columns.flags import are_flags
 from models_export.reading.columns.numbers import is_number, is_word, parse_number
 from models_export.reading.files.formats import HOME_ASSISTANT, TEA
 from models_export.reading.files.table import Row, Table, mostly
@@ -15,7 +16,7 @@ from models_export.reading.times.spelling import is_clock
 from models_export.reading.units import is_unit, unit_in
 
 _MAX_UNNAMED_LABELS = 6
-_CALENDAR = (words.YEAR, words.MONTH, words.DAY, words.HOUR, words.TIME)
+_CALENDAR = (words.YEAR, words.MONTH, words.DAY, words.HOUR, words.WEEK, words.TIME)
 
 
 @dataclass
@@ -65,10 +66,19 @@ def _doubt_other_times(roles: Roles, table: Table) -> None:
         is_paired = any(own < i < other for i in roles.values) and max(roles.values) > other
         is_telling = header not in words.END and header not in words.CLERICAL_TIME
         if is_paired and is_telling and cells != table.sample[own] and len(set(cells)) > 2:
+            if _are_one_interval(cells, table.sample[own]):
+                continue
             raise table.findings.error(
                 f"{quoted(table.headers[own])} and {quoted(header)} give different times for "
                 "different columns. Choose a pair with --time-column and --column."
             )
+
+
+def _are_one_interval(starts: Row, ends: Row) -> bool:
+    """An hour's flow may be stamped 14:00, beside the reading at 14:59."""
+    return all(
+        end == start.replace(":00", ":59", 1) for start, end in zip(starts, ends, strict=True)
+    )
 
 
 def _assign(roles: Roles, table: Table, index: int) -> None:
@@ -80,6 +90,8 @@ def _assign(roles: Roles, table: Table, index: int) -> None:
         roles.meters.append(index)
     elif mostly(cells, is_clock) or (not filled and not header):
         return
+    elif filled and are_flags(header, cells):
+        roles.qualities.append(index)
     elif _is_numeric(filled) and (
         filled or not (words.UNIT.are(header) or words.METER.are(header))
     ):

@@ -101,10 +101,10 @@ def _influx(table: Table) -> Table:
         is_record = row != headers and any(row) and not row[0].startswith("#")
         records.append(dict(zip(headers, row, strict=False)) if is_record else {})
     tags = list(dict.fromkeys(key for r in records for key in r if key not in _INFLUX_OWN))
-    tags.sort(key=lambda tag: tag != "_measurement")
-    telling = [t for t in (*tags, "result") if len({r.get(t) for r in records if r}) > 1] or tags[
-        :1
-    ]
+    # Home Assistant calls a measurement by its unit, and names the sensor in a tag.
+    tags.sort(key=lambda tag: (tag != "entity_id", tag != "_measurement"))
+    varying = [tag for tag in (*tags, "result") if len({r.get(tag) for r in records if r}) > 1]
+    telling = varying or tags[:1]
 
     def rows() -> Iterator[Row]:
         for r in records:

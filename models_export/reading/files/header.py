@@ -48,7 +48,7 @@ def find_header(above: list[Row], data: list[Row], spaced: bool) -> tuple[Row, d
 
 def _is_units(row: Row) -> bool:
     cells = [cell for cell in row if cell]
-    if cells[0] == "TS":  # Campbell's loggers
+    if cells[0] == "TS" or (words.UNIT.are(row[0]) and any(map(is_unit, cells))):  # TS: Campbell
         return True
     if any(words.TIME.are(cell) for cell in cells):
         return False

@@ -11,7 +11,8 @@ from models_export.reading.limits import MAX_COLUMNS, MAX_DOCUMENT_BYTES
 from models_export.reading.words import plain
 
 OPEN_METEO = "Open-Meteo"
-_START = re.compile(r'(?m)^[ \t]*+(?:\[\s*+){0,4}\{\s*"')
+# A record may follow its MQTT topic, as `mosquitto_sub -v` prints it.
+_START = re.compile(r'(?m)^[ \t]*+(?:[\w-]++/[\w/-]++ )?(?P<json>(?:\[\s*+){0,4}\{\s*")')
 
 Record = dict[str, Any]
 
@@ -33,13 +34,24 @@ def read_json(data: bytes, findings: Findings) -> Table:
     if any("total_m3" in record for record in records):
         return _wmbusmeters(records, findings)
     findings.note("Format", "JSON records")
+    records = _from_columns(records[0]) if len(records) == 1 else records
     flat = (k for r in records for k, value in r.items() if not isinstance(value, dict | list))
     keys = list(dict.fromkeys(flat))[: MAX_COLUMNS + 1]
+    if not keys:
+        raise findings.error("the JSON holds no list of records with a time and a value")
     entity = None
     for record in records:  # Home Assistant names an entity in its first record alone.
         entity = record["entity_id"] = record.get("entity_id", entity)
     rows = ([record.get(key) for key in keys] for record in records)
     return Table.of(findings, keys, rows, decimal=_decimal(records))
+
+
+def _from_columns(record: Record) -> list[Record]:
+    """From {"time": [...], "litres": [...]}."""
+    columns = {key: value for key, value in record.items() if isinstance(value, list)}
+    if len(columns) < 2 or len(set(map(len, columns.values()))) > 1:
+        return [record]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _decimal(records: list[Record]) -> str | None:
@@ -52,7 +64,7 @@ def _records(text: str, findings: Findings) -> Iterator[Record]:
     broken: list[int] = []
     while (found := _START.search(text, position)) and len(broken) < 1000:
         try:
-            value, position = decoder.raw_decode(text, found.end() - len(found[0].lstrip()))
+            value, position = decoder.raw_decode(text, found.start("json"))
         except (ValueError, RecursionError):
             broken.append(found.start())
             position = found.end()

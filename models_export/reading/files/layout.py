@@ -59,7 +59,29 @@ def find_table(text: bytes, findings: Findings, needs_values: bool = True) -> Ta
         findings.note("Left out", f"{counted(len(titles), 'line')} above the table")
     if not findings.facts.get("Format", "").startswith("xlsx"):
         findings.note("Format", f"text with {'spaces' if spaced else _DELIMITERS[delimiter]}")
-    return Table(findings, headers, text, delimiter, start, end, first + 1, units, titles)
+    table = Table(findings, headers, text, delimiter, start, end, first + 1, units, titles)
+    if delimiter == "," and top < first:
+        _check_for_split_numbers(table, rows[top], data)
+    return table
+
+
+def _check_for_split_numbers(table: Table, header: Row, data: list[Row]) -> None:
+    """Where rows end with an empty cell, the 5 of an unquoted 12,5 would slip into it unseen."""
+    usual = Counter(map(len, data)).most_common(1)[0][0]
+    width = max(len(header), usual) if header[-1] else len(header)
+    whole = [row for row in data if len(row) == width] or [header]
+    filled = Counter(i for row in whole for i, cell in enumerate(row) if cell)
+    empty = 1 + max((i for i in filled if 2 * filled[i] > len(whole)), default=0)
+    if empty >= width or table.text.count(b",", table.start, table.end) == table.line_count * (
+        width - 1
+    ):
+        return
+    longer = re.compile(rb"(?m)^(?:[^,\n]*+,){%d}.*+" % width)
+    for match in longer.finditer(table.text, table.start, table.end):
+        row = split(match[0].decode(errors="replace"), ",")
+        if len(row) > width and row[empty].isdigit():
+            line = table.first_line + table.text.count(b"\n", table.start, match.start())
+            raise table.too_many_cells(line)
 
 
 def _without_breaks_in_cells(text: bytes) -> bytes:

@@ -142,7 +142,7 @@ class Table:
 
     def too_many_cells(self, line: int) -> Exception:
         hint = " A number with a comma in it needs quotes." if self.delimiter == "," else ""
-        cause = f"the row has more cells than the header's {len(self.headers)}.{hint}"
+        cause = f"the row has more cells than the header.{hint}"
         return self.findings.error(cause, line)
 
 

@@ -28,9 +28,7 @@ def read_workbook(
             name, text, others = _pick(_sheets(data, sheet, findings), findings, needs_values)
     except InputError:
         raise
-    except (
-        Exception
-    ) as error:  # openpyxl passes on whatever a damaged part makes its parsers raise.
+    except Exception as error:  # openpyxl passes on whatever its parsers raise.
         raise findings.error(f"the workbook is damaged: {error}") from error
     findings.facts["Format"] = f"xlsx, sheet {quoted(name)}"
     if others:

@@ -1,5 +1,6 @@
 """Which columns of a table tell the time, and what they say together."""
 
+import re
 from dataclasses import dataclass, field
 from zoneinfo import ZoneInfo
 
@@ -11,12 +12,13 @@ from models_export.reading import words
 from models_export.reading.columns.numbers import is_number
 from models_export.reading.files.table import Row, Table, mostly
 from models_export.reading.findings import listed, quoted
-from models_export.reading.times.hour_numbers import Style, as_hours, find_style
+from models_export.reading.times.hour_numbers import RANGE_END, Style, as_hours, find_style
 from models_export.reading.times.spelling import (
     DAY_MS,
     NO_DATE,
     NO_OFFSET,
     UNREADABLE,
+    ZONE_HOURS,
     Stamps,
     full_year,
     is_clock,
@@ -32,17 +34,26 @@ _PLAUSIBLE_DAYS = (3650, 47_500)  # 1980 to 2100: other numbers are no dates.
 
 @dataclass
 class TimeColumns:
-    """A date or a year in `date`, with the time of day in it, in `clock` or in numbered `parts`."""
+    """A date or a year in `date`, with the time of day in it, in `clock` or in numbered `parts`.
+
+    `suffixes` are columns that go on from the time of day, each with the text that joins it on.
+    """
 
     date: int
     clock: int | None = None
     parts: dict[str, int] = field(default_factory=dict)
     style: Style = "hour"
+    suffixes: dict[int, bytes] = field(default_factory=dict)
     _last_date: int = NO_DATE
 
     @property
     def indexes(self) -> list[int]:
-        return [self.date, *([] if self.clock is None else [self.clock]), *self.parts.values()]
+        clock = [] if self.clock is None else [self.clock]
+        return [self.date, *clock, *self.parts.values(), *self.suffixes]
+
+    @property
+    def counts_hours(self) -> bool:
+        return "hour" in self.parts and (self.style == "hour" or isinstance(self.style, int))
 
     def types(self, table: Table) -> dict[int, str | None]:
         """Bytes of a fixed width spare pandas a Python string for each cell."""
@@ -53,10 +64,12 @@ class TimeColumns:
         parts = {name: _numbers(chunk[index]) for name, index in self.parts.items()}
         if "month" in parts:
             stamps = _from_parts(_numbers(chunk[self.date]), parts["month"], parts["day"])
+        elif self.clock is None:
+            stamps = parse_stamps(self._with_suffixes(chunk, self.date), zone)
         else:
             stamps = parse_stamps(chunk[self.date].to_numpy(), zone)
         if self.clock is not None:
-            cells = chunk[self.clock].to_numpy()
+            cells = self._with_suffixes(chunk, self.clock)
             clock = parse_stamps(cells, zone)
             self._repeat_dates(stamps, chunk, _has_digit(cells))
             # A day's total has a word for its time, or nothing, and follows that day's rows.
@@ -67,12 +80,20 @@ class TimeColumns:
             stamps.date[(clock.date != NO_DATE) & (stamps.date != NO_DATE)] = UNREADABLE
         elif "hour" in parts:
             hours = as_hours(parts["hour"], self.style) + parts.get("minute", 0) / 60
-            clock_ms = np.where((hours >= 0) & (hours <= 24), hours * _HOUR_MS, -1)
+            is_sound = (hours >= 0) & (hours <= 24 + self.counts_hours)  # Autumn has a long day.
+            clock_ms = np.where(is_sound, hours * _HOUR_MS, -1)
             self._repeat_dates(stamps, chunk, clock_ms >= 0)
             stamps.clock_ms += np.rint(clock_ms).astype(np.int64)
             stamps.offset_min[:] = NO_OFFSET
             stamps.date[(clock_ms < 0) & (stamps.date != NO_DATE)] = UNREADABLE
         return stamps
+
+    def _with_suffixes(self, chunk: pd.DataFrame, index: int) -> NDArray[np.bytes_]:
+        cells: NDArray[np.bytes_] = chunk[index].to_numpy()
+        for suffix, joint in self.suffixes.items():
+            more = chunk[suffix].to_numpy()
+            cells = np.where(more == b"", cells, np.strings.add(cells, np.strings.add(joint, more)))
+        return cells
 
     def _repeat_dates(self, stamps: Stamps, chunk: pd.DataFrame, has_clock: Flags) -> None:
         """People write a date only in the first row of its day."""
@@ -89,7 +110,9 @@ def _has_digit(cells: NDArray[np.bytes_]) -> Flags:
 
 def _numbers(cells: pd.Series) -> Floats:
     texts = np.strings.replace(cells.to_numpy(), b",", b".").astype(object)
-    return np.asarray(pd.to_numeric(pd.Series(texts).str.decode("latin-1"), errors="coerce"), float)
+    codes, distinct = pd.factorize(texts)
+    plain = [re.sub(RANGE_END, "", text.decode("latin-1")) for text in distinct]
+    return np.asarray(pd.to_numeric(pd.Series(plain), errors="coerce"), float)[codes]
 
 
 def _from_parts(year: Floats, month: Floats, day: Floats) -> Stamps:
@@ -156,18 +179,47 @@ def _merit(table: Table, index: int, most_distinct: int) -> tuple[bool, ...]:
 def with_time_of_day(table: Table, date: int) -> TimeColumns:
     cells = np.array([cell.encode() for cell in table.sample[date]], "S")
     if (parse_stamps(cells, ZoneInfo("UTC")).clock_ms % DAY_MS).any():
-        return TimeColumns(date)
+        return TimeColumns(date, suffixes=_suffixes(table))
     clocks = [
         i
         for i, cells in enumerate(table.sample)
         if i != date and mostly(cells, is_clock) and table.headers[i] not in words.NOT_FLOW
     ]
+    suffixes = _suffixes(table)
     if not clocks:
-        return _with_numbered_hours(table, TimeColumns(date))
+        numbered = _with_numbered_hours(table, TimeColumns(date))
+        if list(numbered.parts) == ["hour"] and any(_is_half(table.sample[i]) for i in suffixes):
+            return TimeColumns(date, numbered.parts["hour"], suffixes=suffixes)
+        return numbered
     is_end = table.headers[date] in words.END
-    return TimeColumns(
-        date, min(clocks, key=lambda i: ((table.headers[i] in words.END) != is_end, i < date))
-    )
+    clock = min(clocks, key=lambda i: ((table.headers[i] in words.END) != is_end, i < date))
+    return TimeColumns(date, clock, suffixes=suffixes)
+
+
+def _is_half(cells: Row) -> bool:
+    return _are(cells, r"[ap]\.?m\.?")
+
+
+def _are(cells: Row, pattern: str) -> bool:
+    return 2 * sum(bool(re.fullmatch(pattern, cell, re.IGNORECASE)) for cell in cells) > len(cells)
+
+
+def _suffixes(table: Table) -> dict[int, bytes]:
+    """AM or PM, then the offset, where they have columns of their own."""
+    halves = [i for i, cells in enumerate(table.sample[:50]) if _is_half(cells)]
+    is_said = any(_are(cells, r".*\d ?[ap]\.?m\b.*") for cells in table.sample[:50])
+    suffixes = dict.fromkeys(halves[:1] * (not is_said), b" ")
+    if any(_are(cells, r".*:\d\d[.\d]* ?(z|[-+][\d:]+|[a-z]{3,4})") for cells in table.sample[:50]):
+        return suffixes
+    for index, header in enumerate(table.headers[:50]):
+        cells = table.sample[index]
+        if words.ZONE.are(header) and _are(cells, r"[-+]\d\d:?\d\d"):
+            return suffixes | {index: b" utc"}
+        # One name all year may be a loose word for the zone, summer time included.
+        changes = len(set(cells) - {""}) > 1
+        if words.ZONE.are(header) and changes and _are(cells, "|".join(ZONE_HOURS)):
+            return suffixes | {index: b" "}
+    return suffixes
 
 
 def _with_numbered_hours(table: Table, columns: TimeColumns) -> TimeColumns:

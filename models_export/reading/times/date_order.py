@@ -61,7 +61,21 @@ def days_since_1970(
             raise Ambiguous(findings.at(line, cause))
     if is_open.any():
         findings.facts["Dates"] = _NAMES[name]
+        days = _unswapped(runs, days, findings)
     return np.repeat(days, lengths)
+
+
+def _unswapped(dates: NDArray[np.int32], days: Integers, findings: Findings) -> Integers:
+    """A spreadsheet set to the other order turns 5/1 into 1 May, and leaves 13/1 as text."""
+    is_turned = dates > 0
+    if not is_turned.any() or (dates[is_turned] % 100 > 12).any():
+        return days
+    swapped = dates // 10**4 * 10**4 + dates % 100 * 100 + dates // 100 % 100
+    mended = np.where(is_turned, _days(swapped, "ymd"), days)
+    if 2 * abs(np.diff(mended)).sum() >= abs(np.diff(days)).sum():
+        return days
+    findings.warn("a spreadsheet swapped day and month up to each 12th. They are swapped back.")
+    return mended
 
 
 def _days(dates: NDArray[np.int32], order: str) -> Integers:

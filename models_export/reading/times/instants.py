@@ -15,11 +15,11 @@ from models_export.reading.options import ReadOptions
 from models_export.reading.times import zones
 from models_export.reading.times.columns import TimeColumns
 from models_export.reading.times.date_order import days_since_1970, order_named_in
-from models_export.reading.times.spelling import DAY_MS, NO_OFFSET, Stamps
+from models_export.reading.times.hour_numbers import offsets_of_counted_days
+from models_export.reading.times.spelling import DAY_MS, NO_OFFSET, ZONE_HOURS, Stamps
 from models_export.series import Flags, Integers
 
 _YEAR_MS = 366 * DAY_MS
-_TIME_ZONE = words.Words("time_zone|tz")
 _YEARS = (1900, 2200)
 
 
@@ -42,23 +42,44 @@ class Instants:
         self.wall_ms *= DAY_MS
         self.wall_ms += stamps.clock_ms
         self._check_span()
-        about_zone = " ".join(t for t in table.titles if re.search("(?i)zone|tz\\b|times", t))
-        for name, cells in zip(table.headers, table.sample, strict=True):
-            if _TIME_ZONE.are(name) and len(set(cells)) == 1:
-                about_zone += f" {cells[0]}"
-        self._own_zone = zones.zone_named_in(f"{header} {about_zone}")
-        self._is_local = stamps.offset_min == NO_OFFSET
-        offset_min = stamps.offset_min
-        if (stated := self._stated_offset(f"{header} {about_zone}")) is not None:
-            offset_min = np.where(self._is_local, stated, offset_min).astype(np.int16)
-            self._is_local[:] = False
+        about_zone = f"{header} {self._said_of_the_zone()}"
+        self._own_zone = zones.zone_named_in(about_zone)
+        offset_min = self._offsets(stamps, about_zone, options)
+        self._is_local = offset_min == NO_OFFSET
         if offset_min.any() and not self._is_local.all():
             self.wall_ms -= np.where(self._is_local, 0, offset_min) * np.int64(60_000)
         self.zone = self._choose_zone(options, offset_min)
         ends_days = (stamps.clock_ms == DAY_MS).any() and stamps.clock_ms.all()
         names_end = header in words.END and header not in words.START
         said = options.stamps or table.stamps
-        self.at_end = said == "end" if said else bool(ends_days or names_end)
+        short_ms = 0 if said == "start" else _short_of_the_end_ms(stamps.clock_ms)
+        self.wall_ms += short_ms
+        self.at_end = said == "end" if said else bool(ends_days or names_end or short_ms)
+        self.is_side_assumed = not (said or self.at_end or header in words.START)
+
+    def _said_of_the_zone(self) -> str:
+        said = [title for title in self._table.titles if re.search(r"(?i)zone|tz\b|times", title)]
+        for name, cells in zip(self._table.headers, self._table.sample, strict=True):
+            if words.ZONE.are(name) and len(set(cells)) == 1:
+                hours = None if self._tz else ZONE_HOURS.get(cells[0].lower())
+                said.append(cells[0] if hours is None else f"UTC{hours:+}")
+        return " ".join(said)
+
+    def _offsets(self, stamps: Stamps, about_zone: str, options: ReadOptions) -> NDArray[np.int16]:
+        """Each row's own, or else the one that the file states."""
+        offset_min = stamps.offset_min
+        if (stated := self._stated_offset(about_zone)) is not None:
+            return np.where(offset_min == NO_OFFSET, stated, offset_min).astype(np.int16)
+        if self._columns.counts_hours:
+            days = (self.wall_ms - stamps.clock_ms) // DAY_MS
+            zone = self._own_zone or options.zone
+            offset_min = offsets_of_counted_days(days, stamps.clock_ms, zone)
+            last_ms = DAY_MS - isinstance(self._columns.style, int)  # Periods name their starts.
+            if (late := (stamps.clock_ms > last_ms) & (offset_min == NO_OFFSET)).any():
+                line, text = self._locate(int(late.argmax()))
+                cause = f"{quoted(text)} is past the end of that day in {zone.key}. See --tz."
+                raise self._findings.error(cause, line)
+        return offset_min
 
     def _locate(self, row: int) -> tuple[int, str]:
         line = int(self._lines[row])
@@ -143,6 +164,15 @@ class Instants:
         count = counted(int(rows.sum()), "row")
         self._findings.warn(f"{quoted(text)} is years from the other dates: {count} left out", line)
         return rows
+
+
+def _short_of_the_end_ms(clock_ms: Integers) -> int:
+    """Times such as 00:59, 00:14:59 and 23:59:59 name the last moment of their interval."""
+    for short_ms, beat_ms in ((1, 300_000), (1000, 300_000), (60_000, 3_600_000)):
+        ends_first = len(clock_ms) > 2 and not (clock_ms[0] + short_ms) % beat_ms
+        if ends_first and not ((clock_ms + short_ms) % beat_ms).any():
+            return short_ms
+    return 0
 
 
 def _faults(time_ms: Integers, skipped: Flags) -> int:

@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from firmware_py.local_time import DAY_S
-from models_export.reading.words import MONTH_NAMES
+from models_export.reading.words import MONTH_NAMES, SUM
 from models_export.series import Integers
 
 DAY_MS = 1000 * DAY_S
@@ -53,10 +53,11 @@ _STAMPS = [
 _STAMPS.append(re.compile(rf"{_WEEKDAY}{_NAME} (?P<d>00?) {_CLOCK}{_ZONE} (?P<y>0000)"))  # ctime
 _CLOCK_ALONE = re.compile(
     rf"(?=\D*00?(?::|h0|(?:\.00)? ?[ap]\.? ?m)){_CLOCK}"
-    r"(?: ?[-–] ?00?:[0:]+(?: ?[ap]m)?| ?(?P<zone>z|[a-z]{3,4}))?"
+    r"(?:(?!(?<=:00:00)-00:00$) ?(?:-|–|to|bis) ?00?(?::[0:]+(?: ?[ap]m)?| ?[ap]m)"
+    r"| ?(?P<zone>z|[a-z]{3,4})?(?:(?P<sign>[-+])(?P<oh>00?)(?::?(?P<om>00))?)?)"
 )
 _NUMERIC = re.compile(r"0+(?:[.,]0*)?(?:e[-+]?0+)?")
-_ZONE_HOURS = {
+ZONE_HOURS = {
     **dict.fromkeys(("z", "ut", "utc", "gmt", "wet"), 0),
     **dict.fromkeys(("bst", "west", "cet", "mez"), 1),
     **dict.fromkeys(("cest", "mesz", "eet"), 2),
@@ -94,6 +95,8 @@ def is_clock(cell: str) -> bool:
 @lru_cache(maxsize=4096)
 def _match(shape: bytes) -> re.Match[str] | None:
     text = " ".join(shape.decode(errors="replace").lower().split()).strip("'\"=[]")
+    if text in SUM:  # "Total 31/01/2021" must not pass for a weekday and its date.
+        return None
     for pattern in (_NUMERIC, _CLOCK_ALONE, *_STAMPS):
         match = pattern.fullmatch(text)
         if match and ("name" not in pattern.groupindex or _month(match["name"])):
@@ -116,6 +119,7 @@ def parse_stamps(cells: NDArray[np.bytes_], zone: ZoneInfo) -> Stamps:
         match = _match(shape)
         if match is None:
             is_remark = b"0" not in shape or shape.startswith(b"#")
+            is_remark |= shape.decode(errors="replace") in SUM
             stamps.date[rows] = NO_DATE if is_remark else UNREADABLE
         elif match.re is _NUMERIC:
             counted = _counted(cells[rows], shape)
@@ -206,9 +210,20 @@ class _Fields:
 
     def offset_min(self, zone: ZoneInfo) -> NDArray[np.int32]:
         if sign := self._texts.get("sign"):
-            return (self._number("oh") * 60 + self._number("om")) * (1 if sign == "+" else -1)
+            minutes = self._number("oh") * 60 + self._number("om")
+            if sign != "+" and not self._texts["zone"] and self._are_ends(minutes):
+                return np.full(len(minutes), NO_OFFSET)
+            return minutes * (1 if sign == "+" else -1)
         name = self._texts["zone"]
         return np.full(len(self._letters), _named_offset(name, zone) if name else NO_OFFSET)
+
+    def _are_ends(self, minutes: NDArray[np.int32]) -> bool:
+        """In "04:00-05:00" an offset would stay put, where an interval's end moves along."""
+        if (minutes == minutes[0]).all():
+            return False
+        starts, firsts = np.unique(self._number("H") * 60 + self._number("M"), return_index=True)
+        lengths = (minutes[firsts] - starts) % (24 * 60)
+        return len(starts) > 1 and bool(np.mean(lengths == np.median(lengths)) > 0.8)
 
 
 def _named_offset(name: str, zone: ZoneInfo) -> int:
@@ -217,7 +232,7 @@ def _named_offset(name: str, zone: ZoneInfo) -> int:
         moment = datetime(2024, month, 1, tzinfo=zone)
         if (moment.tzname() or "").lower() == name:
             return (moment.utcoffset() or timedelta()) // timedelta(minutes=1)
-    return _ZONE_HOURS.get(name, 99) * 60
+    return ZONE_HOURS.get(name, 99) * 60
 
 
 def full_year(year: NDArray[np.int32]) -> NDArray[np.int32]:
