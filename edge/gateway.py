@@ -4,20 +4,19 @@ import logging
 from collections.abc import Mapping
 from contextlib import ExitStack, closing
 
-from edge.config import GatewayConfig, MeterConfig
+from edge.config import GatewayConfig
 from edge.health import HealthReporter
 from edge.link import Link
 from edge.meters.meter import Meter
-from edge.meters.nodes import NodeFactory
+from edge.meters.supervisor import Supervisor
 from edge.outputs.local_broker import LocalBroker
 from edge.outputs.scada import scada_server
 from edge.sources.drivers import Drivers
 from edge.sources.source import Source
 from edge.store import Store
 from firmware_py.board.clock import Clock
-from firmware_py.errors import InputError, MessageError
 from firmware_py.node import Node
-from firmware_py.wire.commands import Command, HistoryUpdate, ModelUpdate
+from firmware_py.wire.commands import Command, ModelUpdate
 
 log = logging.getLogger(__name__)
 
@@ -39,12 +38,10 @@ class Gateway:
         with ExitStack() as parts:
             self.store = parts.enter_context(closing(Store(config.store, config.outbox_limit)))
             self._drivers = parts.enter_context(closing(Drivers(config, sources or {})))
-            nodes = NodeFactory(config.device, config.timezone, config.model_keys)
-            self.meters = {meter.name: self._restored(meter, nodes) for meter in config.meters}
-            for meter in self.meters.values():
-                meter.alternate = self.meters.get(meter.config.alternate or "")
+            self._supervisor = Supervisor(config, self._drivers.sources, self.store)
+            self.meters = self._supervisor.meters
             self._clock = Clock(max(m.node.register.time_s or 0 for m in self.meters.values()))
-            self._health = HealthReporter(self.meters, self.store, nodes.runs_onnx)
+            self._health = HealthReporter(self.meters, self.store, self._supervisor.nodes.runs_onnx)
             # Nothing is served or published before this point, where every total is restored.
             if config.scada:
                 server = scada_server(config.scada, self.meters.values(), lambda: self.time_s)
@@ -68,15 +65,15 @@ class Gateway:
         """
         uptime_s = time_s if uptime_s is None else uptime_s
         self._clock.sync(uptime_s, time_s)
-        was_unset, self.time_s = self.time_s is None, self._clock.now_s(uptime_s)
-        if was_unset and self.time_s is not None:
-            for meter in self.meters.values():
-                meter.release(uptime_s, self.time_s)
+        self._supervisor.restart_rested(uptime_s)
+        now_s = self._clock.now_s(uptime_s)
+        was_unset, self.time_s = self.time_s is None, now_s
+        if was_unset and now_s is not None:
+            self._supervisor.each(lambda meter: meter.release(uptime_s, now_s))
         if not wait_s:
             self._collect(uptime_s)
-        for meter in self.meters.values():
-            meter.ask(self.time_s or uptime_s)
-        self._drivers.poll(self.time_s or uptime_s, wait_s)
+        self._supervisor.each(lambda meter: meter.ask(now_s or uptime_s))
+        self._drivers.poll(now_s or uptime_s, wait_s)
         if wait_s:
             self._collect(uptime_s)
 
@@ -102,45 +99,40 @@ class Gateway:
         with self._parts:
             self._save(list(self.meters.values()))
 
-    def _restored(self, config: MeterConfig, nodes: NodeFactory) -> Meter:
-        source = self._drivers.sources[config.name]
-        meter = Meter(config, source, nodes.node(config, source))
-        try:
-            for command in self.store.commands(config.name):
-                if not isinstance(command, HistoryUpdate):  # The state holds what that taught.
-                    meter.node.receive(command)
-            if state := self.store.state(config.name):
-                meter.restore(state)
-        except MessageError as error:
-            raise InputError(f"{self.config.store}: meter {config.name}: {error}") from error
-        return meter
-
     def _collect(self, uptime_s: int) -> None:
-        for meter in self.meters.values():
-            if self.time_s is None:
-                meter.hold(uptime_s)
-            else:
-                meter.collect(self.time_s)
+        time_s = self.time_s
+        if time_s is None:
+            self._supervisor.each(lambda meter: meter.hold(uptime_s))
+        else:
+            self._supervisor.each(lambda meter: meter.collect(time_s))
 
     def _obey(self, name: str, command: Command) -> None:
-        if name not in self.meters:
-            log.warning("ignored a command for %r, which is no meter here", name)
-        elif isinstance(command, ModelUpdate) or not self._has_obeyed(name, command):
-            self.meters[name].obey(command)  # A model is always answered: the bridge waits for it.
+        meter = self.meters.get(name)
+        if meter is None or meter.fault:
+            log.warning("ignored a command for %r, which is no running meter here", name)
+        elif isinstance(command, ModelUpdate) or not self._has_obeyed(meter, command):
+            # A model is always answered: the bridge waits for it.
+            self._supervisor.each(lambda meter: meter.obey(command), [meter])
 
-    def _has_obeyed(self, name: str, command: Command) -> bool:
-        if unsaved := self.meters[name].unsaved_like(command):
+    def _has_obeyed(self, meter: Meter, command: Command) -> bool:
+        if unsaved := meter.unsaved_like(command):
             return unsaved[-1] == command
-        return self.store.is_latest(name, command)
+        return self.store.is_latest(meter.config.name, command)
 
     def _save(self, meters: list[Meter]) -> None:
-        time_s = self.time_s or 0
+        meters = [meter for meter in meters if not meter.fault]
         for first in range(0, len(meters), _STATES_AT_ONCE):
             group = meters[first : first + _STATES_AT_ONCE]
-            if self.store.write([meter.checkpoint() for meter in group]):
-                for meter in group:
-                    meter.saved(time_s)
-            else:
-                self._write_failed_s = time_s
-                self.store.count_lost(sum(meter.shed() for meter in group))
+            try:
+                self._write(group)
+            except Exception:  # Nothing was written. One by one, the culprit alone is halted.
+                self._supervisor.each(lambda meter: self._write([meter]), group)
         self.store.write()  # Acknowledgements free room, so they go in even if nothing else did.
+
+    def _write(self, meters: list[Meter]) -> None:
+        if self.store.write([meter.checkpoint() for meter in meters]):
+            for meter in meters:
+                meter.saved(self.time_s or 0)
+        else:
+            self._write_failed_s = self.time_s or 0
+            self.store.count_lost(sum(meter.shed() for meter in meters))

@@ -23,8 +23,9 @@ log = logging.getLogger(__name__)
 
 STATE_FORMAT = 1
 # How long a write is put off, to spare the flash. All else is written at once. A crash in between
-# costs no water where the meter keeps the total, but only the detail of those events.
-_EVENTS_WAIT_S, _PULSES_WAIT_S = 900, 300
+# costs no water where the meter keeps the total, but only the detail of those events. Events
+# normally go with their hour, since a message of their own would nearly double their size.
+_EVENTS_WAIT_S, _PULSES_WAIT_S = HOUR_S + 300, 300
 _MAX_UNSAVED = 500
 _BACKLOG = 512
 
@@ -42,22 +43,40 @@ class Present(NamedTuple):
 
 
 class Meter:
-    """`forecast` is the node's latest, and `manual_ml_per_h` an operator's override."""
+    """`forecast` is the node's latest, and `manual_ml_per_h` an operator's override.
+
+    While there is a `fault`, the node is given nothing and its state is not to be stored.
+    """
 
     def __init__(self, config: MeterConfig, source: Source, node: Node) -> None:
-        self.config, self.source, self.node = config, source, node
-        self.telemetry = Telemetry(node.register, config.interval_s)
+        self.config, self.source = config, source
         self.estimator = LoadEstimator()
         self.alternate: Meter | None = None
         self.forecast: Forecast | None = None
         self.last_event: Event | None = None
         self.manual_ml_per_h: int | None = None
         self._backlog: Backlog | None = None
-        self._records: list[Record] = []
-        self._commands: list[Command] = []
         self._slot = -1
         self._missed_at_s = self._saved_s = self._saved_ml = 0
-        self._urgent, self._problem = False, ""
+        self._urgent = self._resumed = False
+        self._said = ""  # The source's problem as it was logged, until the next reading.
+        self.begin(node)
+
+    def begin(self, node: Node) -> None:
+        """Go on with a new node, and forget what the last one left unsaved."""
+        self.node, self.fault = node, ""
+        self.telemetry = Telemetry(node.register, self.config.interval_s)
+        self._records: list[Record] = []
+        self._commands: list[Command] = []
+
+    def halt(self, fault: str) -> None:
+        self.fault, self._backlog = fault, None
+        self.telemetry = Telemetry(self.node.register, self.config.interval_s)
+
+    @property
+    def problem(self) -> str:
+        """Why nothing is being booked, if that is so."""
+        return self.fault or self.source.problem
 
     def ask(self, time_s: int) -> None:
         """Ask the source, once in each interval."""
@@ -68,6 +87,8 @@ class Meter:
 
     def collect(self, time_s: int) -> None:
         reading = self.source.take(time_s)
+        if self.fault:
+            return
         if reading and reading.time_s >= EARLIEST_S:  # Or it was under way when the clock was set.
             self._read(*reading)
         elif not self._missed_at_s:
@@ -79,7 +100,7 @@ class Meter:
 
     def hold(self, uptime_s: int) -> None:
         """In place of `collect`, while the clock is not set."""
-        if reading := self.source.take(uptime_s):
+        if (reading := self.source.take(uptime_s)) and not self.fault:
             self._backlog = self._backlog or Backlog(_BACKLOG)
             self._backlog.hold(*reading)
 
@@ -92,7 +113,7 @@ class Meter:
 
     def obey(self, command: Command) -> None:
         records = self.node.receive(command)
-        self._keep(records, live=not self._problem)
+        self._keep(records, live=not self._said)
         refusals = [r.refusal for r in records if isinstance(r, ModelReport) and r.refusal]
         if refusals:
             log.warning("%s refused a model: %s", self.config.name, refusals[0])
@@ -153,15 +174,20 @@ class Meter:
         self._records = [record for record in kept if id(record) not in spare_ids]
         return before - len(self._records)
 
-    def restore(self, state: list[Any]) -> None:
-        # The node's items follow flat, since one more level could pass the codec's depth.
-        forecast, estimator, manual = fields.versioned(state, "the state", STATE_FORMAT, 3)
-        self.node.restore(state[4:])
-        self.estimator.restore(estimator)
-        record = parse_record(forecast) if forecast else None
-        self.forecast = record if isinstance(record, Forecast) else None
-        self.manual_ml_per_h, self._saved_ml = manual, self.node.register.total_ml
-        self.source.resume(self._saved_ml)
+    def restore(self, state: list[Any] | None) -> None:
+        """None if nothing has been stored yet."""
+        manual = None
+        if state:
+            # The node's items follow flat, since one more level could pass the codec's depth.
+            forecast, estimator, manual = fields.versioned(state, "the state", STATE_FORMAT, 3)
+            self.node.restore(state[4:])
+            self.estimator.restore(estimator)
+            record = parse_record(forecast) if forecast else None
+            self.forecast = record if isinstance(record, Forecast) else None
+            self._saved_ml = self.node.register.total_ml
+        if not self._resumed:  # After a halt, the source's count and the override are still right.
+            self._resumed, self.manual_ml_per_h = True, manual
+            self.source.resume(self._saved_ml)
 
     def _read(self, time_s: int, total_ml: int) -> None:
         register = self.node.register
@@ -176,7 +202,7 @@ class Meter:
         # A dial can be caught up with after a crash only from a stored reading on the same level.
         if is_first or register.fault == NEW_LEVEL:
             self._urgent = True
-        if self._problem:
+        if self._said:
             self._say("")
 
     def _keep(self, records: Sequence[Record], live: bool) -> None:
@@ -196,8 +222,8 @@ class Meter:
                     self.estimator.follow(record)
 
     def _say(self, problem: str) -> None:
-        if problem and not self._problem:
+        if problem and not self._said:
             log.warning("%s: %s", self.config.name, problem)
         elif not problem:
             log.info("%s answers again", self.config.name)
-        self._problem = problem
+        self._said = problem

@@ -42,7 +42,7 @@ def meter_status(meter: Meter, time_s: int) -> Status:
         "booked_litres": register.booked_ml / 1000,
         "reverse_litres": register.reverse_ml / 1000,
         "readings": QUALITY_NAMES[meter.telemetry.quality(time_s)],
-        "problem": meter.source.problem,
+        "problem": meter.problem,
         "flow_litres_per_s": None if flow_ml_per_h is None else flow_ml_per_h / 3_600_000,
         "quality": QUALITY_NAMES[present.quality],
         "origin": present.origin.name.lower(),
