@@ -28,7 +28,7 @@ class Relay:
         self.condition: Condition = "up"
         self.batches: list[bytes] = []
         self.health: list[bytes] = []
-        self.muddled = 0
+        self.muddled = self.bytes_up = 0
         self._broker_port, self._rng = broker_port, Random(seed)
         self._injected: deque[bytes] = deque()
         self._listener = socket.create_server(("127.0.0.1", 0))
@@ -76,6 +76,7 @@ class Relay:
                 if not (received := end.recv(65536)):
                     return
                 streams[end] += received
+                self.bytes_up += len(received) if end is gateway else 0
                 for packet, body in _packets(streams[end]):
                     other[end].sendall(self._passed(packet, body, held_back[end]))
 
