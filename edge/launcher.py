@@ -37,9 +37,10 @@ def _run(command: EntryPoint, arguments: list[str]) -> int:
     except ModuleNotFoundError as error:
         if not command.extras:
             raise
+        package, extra = str(error.name).partition(".")[0], command.extras[0]
         return _fail(
-            f"{command.name} needs {error.name}, which is not installed. Install metercast with "
-            f'its {command.extras[0]} extra; in a clone: pip install ".[{command.extras[0]}]"'
+            f"{command.name} needs {package}, which is not installed. Install metercast with "
+            f'its {extra} extra; in a clone: pip install ".[{extra}]"'
         )
     except InputError as error:
         return _fail(str(error))

@@ -22,7 +22,6 @@ from hw_sim.meters.meter import SimulatedMeter
 from hw_sim.meters.modbus_server import ModbusMeters, RtuMeters
 from hw_sim.meters.watch import BuiltInWatch, RunningWatch, Watch
 from models_export.commands.options import with_option_groups
-from models_export.reading.history import read_trace
 from models_export.reading.options import ReadOptions
 
 _START_ML = 123_456_000
@@ -54,6 +53,8 @@ def command(
     zone = ZoneInfo(config.timezone) if config and not reading.tz else reading.zone
     clock = SimulatedClock(int(time.time()))
     if file:
+        from models_export.reading.history import read_trace  # Slow to load, and seldom needed.
+
         dial: Dial = TraceDial(read_trace(file, reading), clock.now_s)
     else:
         dial = demand_dial(demand, seed, clock.now_s, zone)

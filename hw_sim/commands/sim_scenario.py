@@ -8,12 +8,8 @@ from typing import Annotated
 
 import typer
 
-from cloud_bridge.service import Bridge
 from hw_sim.meters.orders import help_text
 from hw_sim.scenarios.catalogue import FIELD_FAULTS, find_scenario
-from hw_sim.scenarios.measures import MEASURES
-from hw_sim.scenarios.runner import passed, play, report
-from hw_sim.scenarios.scenario import ORDER_TAKERS, load_scenario
 
 
 def command(
@@ -24,6 +20,11 @@ def command(
     every: Annotated[bool, typer.Option("--all", help="Play every field fault.")] = False,
 ) -> None:
     """Play field faults against a real gateway, broker and bridge. Without a name, list them."""
+    # Here, so that the other simulator commands start without the bridge.
+    from cloud_bridge.service import Bridge
+    from hw_sim.scenarios.runner import passed, play, report
+    from hw_sim.scenarios.scenario import load_scenario
+
     chosen = [*(FIELD_FAULTS if every else ()), *(names or ())]
     if not chosen:
         _list()
@@ -46,6 +47,9 @@ def command(
 
 
 def _list() -> None:
+    from hw_sim.scenarios.measures import MEASURES
+    from hw_sim.scenarios.scenario import ORDER_TAKERS, load_scenario
+
     print("Scenarios:")
     for name, path in FIELD_FAULTS.items():
         print(f"  {name:32} {load_scenario(path).title}")

@@ -121,7 +121,7 @@ class Measures:
     @property
     def problem(self) -> str:
         """Why the meter gives no reading."""
-        return self._bench.at_gateway.source.problem
+        return self._bench.at_gateway.problem
 
     @property
     def quality(self) -> str:

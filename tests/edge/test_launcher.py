@@ -1,6 +1,23 @@
 import subprocess
 import sys
 
+import pytest
+
+OF_EXTRAS = ["pandas", "scipy", "onnx", "cryptography", "sqlalchemy", "fastapi", "mpy_cross"]
+EXTRAS = {
+    "demo --exit": "all",
+    "inspect f": "models",
+    "forecast f": "models",
+    "backtest f --from 2024-01-01": "models",
+    "events f": "models",
+    "train forecast f --out d": "models",
+    "generate f": "models",
+    "reliability f": "models",
+    "board build f": "all",
+    "bridge serve": "bridge",
+    "sim scenario": "all",
+}
+
 
 def test_help_lists_the_commands_without_importing_them():
     code = "import sys; from edge.launcher import main; main([]); print('numpy' in sys.modules)"
@@ -9,11 +26,13 @@ def test_help_lists_the_commands_without_importing_them():
     assert out.endswith("False\n")
 
 
-def test_a_missing_extra_says_what_to_install():
-    code = "import sys; sys.modules['pandas'] = None; import edge.__main__"
-    done = subprocess.run([sys.executable, "-c", code, "forecast"], capture_output=True, text=True)
-    assert done.returncode == 2
-    assert 'pip install ".[models]"' in done.stderr
+@pytest.mark.parametrize("command", EXTRAS)
+def test_on_the_base_install_a_command_says_which_extra_it_needs(command):
+    code = f"import sys; sys.modules.update(dict.fromkeys({OF_EXTRAS})); import edge.__main__"
+    arguments = [sys.executable, "-c", code, *command.split()]
+    done = subprocess.run(arguments, capture_output=True, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert f'pip install ".[{EXTRAS[command]}]"' in done.stderr
 
 
 def test_a_missing_file_exits_2_with_one_message(metercast, tmp_path):

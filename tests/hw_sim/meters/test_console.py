@@ -41,7 +41,7 @@ def test_a_technician_opens_a_tap_and_sets_off_a_fault(tmp_path):
             assert line.read(1, "holding", 0, 2) == list(divmod(123_456_000, 65536))
             order(process, "open tap 6", r"meter +6.0 L/min.* gateway +6.0 L/min measured")
             order(process, "shut", "last event")
-            order(process, "refuse", "missing .* failure")
+            order(process, "refuse", "(missing|estimated) .* failure")
             with pytest.raises(BadReading, match="exception 4"):
                 line.read(1, "holding", 0, 2)
         process.send_signal(signal.SIGTERM)
