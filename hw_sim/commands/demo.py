@@ -9,7 +9,6 @@ from typing import Annotated
 
 import typer
 
-from hw_sim.demo.story import Demo
 
 app = typer.Typer(add_completion=False)
 
@@ -21,6 +20,8 @@ def demo(
         int, typer.Option(min=0, max=65535, help="The portal's; 0 takes a free one.")
     ] = 0,
 ) -> None:
+    from hw_sim.demo.story import Demo  # Here, so that --help does not load the bridge.
+
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ExitStack() as parts:
         folder = Path(parts.enter_context(TemporaryDirectory(prefix="metercast-demo-")))

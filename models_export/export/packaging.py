@@ -5,7 +5,6 @@ from pathlib import Path
 from edge.runner.folder import BUNDLE_FILE, ONNX_FILE, load_model, onnx_opener, shipped_model
 from firmware_py.model.bundle import Model, open_bundle, seal
 from firmware_py.wire.commands import ModelUpdate
-from models_export.export.onnx_graph import to_onnx
 from models_export.export.signing import SigningKey
 
 __all__ = ["load_model", "package", "save_model", "shipped_model"]
@@ -13,6 +12,9 @@ __all__ = ["load_model", "package", "save_model", "shipped_model"]
 
 def package(model: Model, key: SigningKey | None) -> ModelUpdate:
     """Without a key the model runs from a folder, but no device accepts it over the air."""
+    # Here, because importing onnx takes longer than most commands' whole work.
+    from models_export.export.onnx_graph import to_onnx
+
     onnx = to_onnx(model.mlp)
     payload = model.payload(onnx)
     bundle = seal(payload, key.sign(payload) if key else b"")
