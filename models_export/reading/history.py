@@ -8,6 +8,7 @@ import numpy as np
 from firmware_py.errors import InputError
 from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.metering.quality import SUSPECT
+from models_export.reading.cleaning.changes import at_the_beat
 from models_export.reading.cleaning.flows import flat_lines
 from models_export.reading.cleaning.hourly import book_hours, hour_grid
 from models_export.reading.cleaning.readings import Readings, clean
@@ -82,6 +83,11 @@ def read_trace(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> 
         file.findings.warn(f"{marks.reason}: {counted(len(marks.start_s), 'place')}")
     if water[0].kind != "register":  # Its volumes are right even where their hour is in doubt.
         spans = spans.only(spans.quality < SUSPECT)
+    spans = at_the_beat(spans)
+    seen = (spans.end_s.sum() - spans.start_s.sum()) / (water[0].last_s - water[0].first_s)
+    if seen < 0.8:
+        advice = "If a missing row means no flow, pass --gaps zero."
+        file.findings.warn(f"readings cover only {seen:.0%} of the time. {advice}")
     volumes = spans.values.clip(0) * water[0].ml_per_unit
     if spans.are_rates:
         volumes *= (spans.end_s - spans.start_s) / HOUR_S

@@ -1,5 +1,6 @@
 """Labelled events: a start, an end or a duration, an end use and a volume."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -22,7 +23,7 @@ from models_export.reading.times.columns import (
     with_time_of_day,
 )
 from models_export.reading.times.spelling import is_clock
-from models_export.reading.units import parse_unit, unit_in
+from models_export.reading.units import Unit, parse_unit, unit_in
 from models_export.reading.words import Words
 from models_export.series import Floats, Integers, Label
 
@@ -38,10 +39,8 @@ _OTHER_NAMES = {
     "leak": Words("leaks|leakage"),
     "other": Words("unknown|unclassified|misc"),
 }
-_END_USE, _DURATION = (
-    Words("end_use|label|fixture|category|class|use|type"),
-    Words("duration|dauer"),
-)
+_END_USE = Words("end_use|label|fixture|category|class|use|type")
+_DURATION = Words("duration|dauer")
 _SECONDS_IN = {Words("s|secs?|seconds"): 1, Words("mins?|minutes"): 60, Words("h|hours"): 3600}
 
 
@@ -50,6 +49,7 @@ def read_labels(path: Path, zone: ZoneInfo, options: ReadOptions | None = None) 
 
 
 def _read(path: Path, options: ReadOptions) -> list[Label]:
+    options = replace(options, stamps="start")  # An event at 06:59 is no interval to 07:00.
     table = open_table(path, options)
     start = find_time_columns(table)
     end, use, volume = _end_columns(table, start), _use_column(table), _volume_column(table)
@@ -66,12 +66,7 @@ def _read(path: Path, options: ReadOptions) -> list[Label]:
     start_s, end_s = _times(
         table, cells, duration, ends_by_clock=bool(end and end.date == start.date)
     )
-    unit = (
-        parse_unit(cells.units.get(volume, ""))
-        if volume in cells.units
-        else unit_in(table.headers[volume])
-    )
-    volume_ml = cells.numbers[volume] * unit.ml
+    volume_ml = cells.numbers[volume] * _unit(table, cells.units, volume).ml
     for row in np.flatnonzero(~((volume_ml >= 0) & (volume_ml < 1e15) & (end_s >= start_s)))[:1]:
         fault = (
             "has no valid end"
@@ -115,13 +110,13 @@ def _use_column(table: Table) -> int | None:
     return best if any(merit(best)) else None
 
 
+def _unit(table: Table, units: dict[int, str], index: int) -> Unit:
+    return parse_unit(units[index]) if index in units else unit_in(table.headers[index])
+
+
 def _volume_column(table: Table) -> int | None:
     def is_volume(index: int) -> bool:
-        unit = (
-            parse_unit(table.units[index])
-            if index in table.units
-            else unit_in(table.headers[index])
-        )
+        unit = _unit(table, table.units, index)
         return bool(unit.ml and not unit.per_s)
 
     volumes = filter(is_volume, range(len(table.headers)))

@@ -9,6 +9,7 @@ from firmware_py.metering.quality import SUSPECT
 from models_export.reading.columns.channels import Channel, Channels
 from models_export.reading.findings import counted, quoted
 from models_export.reading.options import Kind
+from models_export.series import Integers
 
 _MOST_DISAGREEMENT = 0.2
 
@@ -49,13 +50,7 @@ def by_the_second(channel: Channel, kind: Kind) -> Channel:
     """Readings within one second are summed, averaged or, of a register, the last is kept."""
     if not (channel.time_ms % 1000).any():
         return channel
-    # Times that were filled down a spreadsheet drift by milliseconds a row.
-    drifts = (
-        np.diff(channel.time_ms).min() > 290_000
-        and ((channel.time_ms + 10_000) % 60_000 < 20_000).all()
-    )
-    grain_ms = 60_000 if drifts else 1000
-    time_ms = (channel.time_ms + grain_ms // 2) // grain_ms * grain_ms
+    time_ms = _whole_seconds(channel.time_ms)
     is_last = np.append(time_ms[1:] > time_ms[:-1], True)
     merged = replace(channel, time_ms=time_ms).only(is_last)
     if kind == "register" or is_last.all():
@@ -64,3 +59,16 @@ def by_the_second(channel: Channel, kind: Kind) -> Channel:
     counts = np.add.reduceat(np.isfinite(channel.values), firsts, dtype=np.int64)
     sums = np.where(counts, np.add.reduceat(np.nan_to_num(channel.values), firsts), np.nan)
     return replace(merged, values=sums if kind == "volume" else sums / np.maximum(counts, 1))
+
+
+def _whole_seconds(time_ms: Integers) -> Integers:
+    """Times that jitter about a beat keep to it, or 5 s readings would last 4 s and 6 s."""
+    beat_ms = 1000 * round(np.median(np.diff(time_ms[:1000])) / 1000) if len(time_ms) > 1 else 0
+    if beat_ms > 1000:
+        # Times that were filled down a spreadsheet drift by milliseconds a row.
+        first_ms = (time_ms[0] + 500) // 1000 * 1000
+        on_beat = first_ms + (time_ms - first_ms + beat_ms // 2) // beat_ms * beat_ms
+        is_near = abs(time_ms - on_beat).max() <= max(1000, min(10_000, beat_ms // 100))
+        if is_near and np.diff(on_beat).all():
+            return np.asarray(on_beat)
+    return (time_ms + 500) // 1000 * 1000

@@ -6,6 +6,7 @@ import numpy as np
 
 from firmware_py.local_time import HOUR_S
 from firmware_py.metering.quality import SUSPECT
+from models_export.reading.cleaning.changes import logs_changes, with_silences
 from models_export.reading.cleaning.duplicates import by_the_second, without_duplicates
 from models_export.reading.cleaning.flows import mark_flows
 from models_export.reading.cleaning.kinds import find_kinds
@@ -17,7 +18,6 @@ from models_export.reading.files.formats import HDLOAD, HOME_ASSISTANT
 from models_export.reading.findings import listed, quoted
 from models_export.reading.options import Kind, ReadOptions
 from models_export.reading.units import Unit, parse_unit
-from models_export.series import Codes, Floats, Integers
 
 NO_VALUE_CODES = (-99, -99.9, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32768)
 TOO_FEW = "at least two readings, at different times, are needed"
@@ -108,15 +108,16 @@ def _clean(
     flagged = Marks.of(
         "marked bad, or given twice", said == SUSPECT, time_s, time_s, channel.values
     )
+    on_change = kind != "volume" and _is_logged_on_change(channel, file, kind)
     if kind == "register":
         known = time_s, channel.values, said
-        known = _with_silences(*known) if file.format == HOME_ASSISTANT else known
+        known = with_silences(*known) if on_change else known
         if not is_known.all():
             rows = np.isfinite(known[1])
             known = known[0][rows], known[1][rows], known[2][rows]
         spans, covered = register_spans(*known, unit.ml), (time_s[0], time_s[-1])
     else:
-        spans = interval_spans(channel, file, are_rates=kind == "rate")
+        spans = interval_spans(channel, file, kind == "rate", on_change)
         covered = spans.start_s[0], spans.end_s[-1]
         spans = spans.only(np.isfinite(spans.values))
         spans = _with_zeros(spans, *covered) if options.gaps == "zero" else spans
@@ -127,17 +128,29 @@ def _clean(
     return readings
 
 
-def interval_spans(channel: Channel, file: Channels, are_rates: bool) -> Spans:
+def _is_logged_on_change(channel: Channel, file: Channels, kind: Kind) -> bool:
+    if file.format == HOME_ASSISTANT:
+        return True
+    if on_change := logs_changes(channel.time_ms // 1000, channel.values, kind == "register"):
+        file.findings.warn("rows come only when a value changes, so each holds until the next")
+    return on_change
+
+
+def interval_spans(
+    channel: Channel, file: Channels, are_rates: bool, on_change: bool = False
+) -> Spans:
     """A span for each row, also for those without a value."""
-    channel = _at_its_own_beat(channel) if file.format != HOME_ASSISTANT else channel
+    on_change |= file.format == HOME_ASSISTANT
+    channel = channel if on_change else _at_its_own_beat(channel)
     time_s = channel.time_ms // 1000
     step_s = usual_step_s(time_s)
     start_s, end_s = intervals(time_s, file.at_end)
-    if file.format == HOME_ASSISTANT and are_rates:  # It records a state when it changes.
+    if are_held := on_change and are_rates:
+        start_s = time_s
         end_s = np.append(time_s[1:], time_s[-1] + min(step_s, HOUR_S - time_s[-1] % HOUR_S))
         step_s = int(np.max(end_s - start_s))
     said = np.zeros(len(time_s), np.uint8) if channel.quality is None else channel.quality.copy()
-    return Spans(start_s, end_s, channel.values, said, are_rates, step_s)
+    return Spans(start_s, end_s, channel.values, said, are_rates, step_s, are_held=are_held)
 
 
 def _at_its_own_beat(channel: Channel) -> Channel:
@@ -164,25 +177,3 @@ def _with_zeros(spans: Spans, first_s: int, last_s: int) -> Spans:
     rows = np.searchsorted(edges_s, spans.start_s)
     values[rows], quality[rows] = spans.values, spans.quality
     return replace(spans, start_s=edges_s[:-1], end_s=edges_s[1:], values=values, quality=quality)
-
-
-def _with_silences(time_s: Integers, totals: Floats, said: Codes) -> tuple[Integers, Floats, Codes]:
-    """Home Assistant records a total when it changes, so it stood still until shortly before.
-
-    Its older rows are hourly statistics, and those are left as they are.
-    """
-    steps_s = np.diff(time_s)
-    step_s = min(int(np.quantile(steps_s, 0.25, method="lower")), 300)
-    is_statistic = (time_s[1:] % HOUR_S == 0) & (steps_s == HOUR_S)
-    is_silence = (steps_s > 2 * step_s) & ~is_statistic & np.isfinite(totals[:-1])
-    before = np.flatnonzero(is_silence)
-    # Readings on the hours of the silence keep it from looking like a gap in the data.
-    hours = [
-        np.arange(-(-(time_s[i] + 1) // HOUR_S) * HOUR_S, time_s[i + 1] - step_s, HOUR_S)
-        for i in before
-    ]
-    extra_s = np.concatenate([*hours, time_s[before + 1] - step_s])
-    source = np.searchsorted(time_s, extra_s, side="right") - 1
-    order = np.argsort(np.append(time_s, extra_s))
-    rows = np.append(np.arange(len(time_s)), source)[order]
-    return np.append(time_s, extra_s)[order], totals[rows], said[rows]

@@ -24,8 +24,9 @@ def repeated_registers(channels: list[Channel], kinds: list[Kind], file: Channel
             is_before = _are_rises(volume, register, slice(1, None))
             if is_before or _are_rises(volume, register, slice(-1)):
                 repeats[register.name] = register.header
-            is_daily = np.median(np.diff(volume.time_ms[:1000])) > 1000 * DAY_S / 2
-            if is_before and file.is_side_assumed and not is_daily:
+            # A day's row has the reading at that day's end, and a few seconds do not matter.
+            step_s = np.median(np.diff(volume.time_ms[:1000])) / 1000
+            if is_before and file.is_side_assumed and 60 < step_s < DAY_S / 2:
                 file.findings.warn(
                     f"{quoted(volume.header)} is the rise of {quoted(register.header)} since the "
                     "row before. If times name an interval's end, pass --stamps end."

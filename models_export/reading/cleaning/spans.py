@@ -46,6 +46,7 @@ class Spans:
     are_rates: bool
     step_s: int
     marks: list[Marks] = field(default_factory=list)
+    are_held: bool = False  # Rates that did not change within their spans.
 
     @property
     def per_hour(self) -> Floats:

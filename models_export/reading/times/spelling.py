@@ -115,14 +115,17 @@ def parse_stamps(cells: NDArray[np.bytes_], zone: ZoneInfo) -> Stamps:
         np.zeros(count, np.int32), np.zeros(count, np.int64), np.full(count, NO_OFFSET, np.int16)
     )
     shapes = np.frombuffer(cells.tobytes().translate(_DIGITS_TO_ZERO), cells.dtype)
-    for shape, rows in _rows_by_shape(shapes).items():
+    by_shape = _rows_by_shape(shapes)
+    # Four decimals of a day are 9 s apart, so they stand for whole minutes.
+    grain_s = 1 if any(re.search(rb"[.,]0{5}", shape) for shape in by_shape) else 60
+    for shape, rows in by_shape.items():
         match = _match(shape)
         if match is None:
             is_remark = b"0" not in shape or shape.startswith(b"#")
             is_remark |= shape.decode(errors="replace") in SUM
             stamps.date[rows] = NO_DATE if is_remark else UNREADABLE
         elif match.re is _NUMERIC:
-            counted = _counted(cells[rows], shape)
+            counted = _counted(cells[rows], grain_s)
             stamps.date[rows], stamps.clock_ms[rows], stamps.offset_min[rows] = counted
         else:
             fields = _Fields(cells[rows], shape, match)
@@ -145,14 +148,12 @@ def _rows_by_shape(shapes: NDArray[np.bytes_]) -> dict[bytes, slice | Integers]:
     return dict(zip(distinct.tolist(), groups, strict=True))
 
 
-def _counted(cells: NDArray[np.bytes_], shape: bytes) -> tuple[Integers, Integers, Integers]:
+def _counted(cells: NDArray[np.bytes_], grain_s: int) -> tuple[Integers, Integers, Integers]:
     """Times as numbers, told by their size: Excel serials, yyyymmdd[hhmmss], and epochs."""
     number = np.strings.replace(np.strings.strip(cells, b" '\"=[]"), b",", b".")
     value = np.nan_to_num(pd.to_numeric(number.astype(str), errors="coerce").astype(float), nan=-1)
     value = value.clip(-1, 1e20)
     is_serial = (value > 10_000) & (value < 3_000_000)
-    # Four decimals of a day are 9 s apart, so they stand for whole minutes.
-    grain_s = 1 if re.search(rb"[.,]0{5}", shape) else 60
     serial_s = np.rint((value - _SERIAL_OF_EPOCH) * DAY_S / grain_s) * grain_s
     per_ms = np.select([value < 1e11, value < 1e14, value < 1e17], [1e-3, 1, 1e3], 1e6)
     clock_ms = np.where(is_serial, serial_s * 1e3, value / per_ms)
