@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import nnls
+import scipy
 
 from firmware_py.forecast.outlook import Outlook
 from firmware_py.local_time import DAY_S
@@ -71,5 +71,5 @@ class Ensemble:
             return np.zeros(len(self._members))
         # A last row asks for a sum of 1. It settles only the scale, not the proportions.
         system = np.vstack([errors / (np.linalg.norm(errors) or 1), np.ones(len(self._members))])
-        weights = nnls(system, np.append(np.zeros(len(errors)), 1))[0]
+        weights = scipy.optimize.nnls(system, np.append(np.zeros(len(errors)), 1))[0]
         return np.asarray(weights / weights.sum())

@@ -7,7 +7,7 @@ hour = day + Δ(month, weekday, hour) + ξ             ξ_t = ψ1·ξ_(t−1) + 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc
+import scipy
 
 from models_export.methods.daybook import YEAR_DAYS, Daybook, daily_means
 from models_export.methods.published import PublishedMethod
@@ -130,7 +130,8 @@ def _fit_harmonics(days: Integers, means: Floats, most: int) -> Floats:
     explained = np.square(along[1:]).reshape(-1, 2).sum(axis=1)
     freedom = len(y) - len(along)
     unexplained = max(y @ y - along @ along, 1e-12 * (y @ y), 1e-300)
-    significant = fdtrc(2, freedom, explained / 2 / (unexplained / freedom)) < _SIGNIFICANCE
+    f_ratio = explained / 2 / (unexplained / freedom)
+    significant = scipy.special.fdtrc(2, freedom, f_ratio) < _SIGNIFICANCE
     count = 0
     while significant[count : count + 2].any():
         count += 1

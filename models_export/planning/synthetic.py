@@ -7,7 +7,7 @@ from datetime import date
 from itertools import pairwise
 
 import numpy as np
-from scipy.signal import lfilter
+import scipy
 
 from firmware_py.local_time import HOUR_S
 from models_export.conditions import Conditions
@@ -29,7 +29,8 @@ class SyntheticDemand:
         book = Daybook(on_wall_clock(history, conditions.zone), Almanac(conditions))
         if not book.spans_a_year:
             raise TooLittleHistory(
-                f"{history.name}: synthetic demand needs a year of history, to find its seasons"
+                f"{history.name}: synthetic demand needs a year of history with half of its days "
+                f"measured, to find its seasons. It has {len(book.known)} measured days."
             )
         self.model = for_generation(fit_demand(book))
         self.first_year = date_of(book.today - 1).year + 1
@@ -99,7 +100,7 @@ class _Noise:
 
     def draw(self, count: int) -> Floats:
         noise = self._rng.normal(self._memory.constant, self._memory.sigma, count)
-        values, self._state = lfilter([1], self._denominator, noise, zi=self._state)
+        values, self._state = scipy.signal.lfilter([1], self._denominator, noise, zi=self._state)
         return np.asarray(values)
 
 

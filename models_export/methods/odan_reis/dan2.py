@@ -9,7 +9,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from models_export.methods.odan_reis.recursion import RecursiveNet
 from models_export.methods.odan_reis.scaled_net import Step
@@ -114,7 +114,7 @@ def _best_layer(below: Floats, alpha: Floats, y: Floats) -> list[float]:
     candidates = _TURNS / np.ptp(alpha)
     rough, reach = min(candidates, key=lambda mu: fit(mu)[1]), candidates[0]
     bounds, limits = (rough - reach / 2, rough + reach), {"xatol": reach / 20}
-    mu = minimize_scalar(lambda mu: fit(mu)[1], bounds=bounds, options=limits).x
+    mu = scipy.optimize.minimize_scalar(lambda mu: fit(mu)[1], bounds=bounds, options=limits).x
     return [*fit(mu)[0], mu]
 
 

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import expit
+import scipy
 
 from models_export.methods.odan_reis.recursion import RecursiveNet
 from models_export.methods.odan_reis.scaled_net import Step
@@ -24,7 +23,8 @@ class Perceptron:
     c: Floats
 
     def run(self, x: Floats) -> Floats:
-        y: Floats = expit(expit(x @ self.W + self.b) @ self.v + self.c)
+        hidden = scipy.special.expit(x @ self.W + self.b)
+        y: Floats = scipy.special.expit(hidden @ self.v + self.c)
         return y
 
     def graph(self) -> tuple[list[Step], dict[str, Floats]]:
@@ -49,7 +49,7 @@ def train_perceptron(x: Floats, y: Floats) -> Perceptron:
     white = (x - mean) @ whitening
     start = np.random.default_rng(0).normal(0, 0.2, (x.shape[1] + 2) * _HIDDEN + 1)
     limits = {"maxiter": _ITERATIONS, "ftol": 1e-12}
-    found = minimize(_error, start, (white, y), "L-BFGS-B", jac=True, options=limits)
+    found = scipy.optimize.minimize(_error, start, (white, y), "L-BFGS-B", jac=True, options=limits)
     net = _unpack(found.x)
     return Perceptron(whitening @ net.W, net.b - mean @ whitening @ net.W, net.v, net.c)
 
@@ -75,7 +75,7 @@ def _error(weights: Floats, x: Floats, y: Floats) -> tuple[float, Floats]:
     """E = ½ Σ (output − y)², and its gradient."""
     net = _unpack(weights)
     hidden = 0.5 + 0.5 * np.tanh(0.5 * (x @ net.W + net.b))  # The sigmoid, and much faster.
-    output = expit(hidden @ net.v + net.c)
+    output = scipy.special.expit(hidden @ net.v + net.c)
     output_delta = (output - y) * output * (1 - output)
     hidden_delta = np.outer(output_delta, net.v) * hidden * (1 - hidden)
     slopes = [x.T @ hidden_delta, hidden_delta.sum(axis=0), output_delta @ hidden]

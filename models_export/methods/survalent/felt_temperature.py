@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import RegularGridInterpolator
+import scipy
 
 from firmware_py.errors import InputError
 from models_export.methods.survalent.edited_tables import read_edited
@@ -31,7 +31,8 @@ class FeltTable:
         grid = (self.temperatures_c, self.columns)
         edge_c = np.clip(temperature_c, *self.temperatures_c[[0, -1]])
         points = np.stack([edge_c, np.clip(other, *self.columns[[0, -1]])], axis=-1)
-        felt_c = RegularGridInterpolator(grid, self.felt_c, bounds_error=False)(points)
+        table = scipy.interpolate.RegularGridInterpolator(grid, self.felt_c, bounds_error=False)
+        felt_c = table(points)
         return np.asarray(felt_c + temperature_c - edge_c)
 
     def frame(self) -> pd.DataFrame:
