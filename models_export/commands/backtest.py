@@ -10,13 +10,14 @@ import pandas as pd
 import typer
 
 from firmware_py.errors import InputError
+from models_export.commands import caveats
 from models_export.commands import options as opt
 from models_export.csv_output import iso_times, write_csv
 from models_export.evaluation.backtest import backtest as run_backtest
 from models_export.evaluation.plots import plot_backtest
 from models_export.evaluation.scores import Grouping, score_by, score_series
 from models_export.export.packaging import load_model
-from models_export.methods.catalogue import ALL, DEFAULT, METHODS, make_method
+from models_export.methods.catalogue import ALL, DEFAULT, METHODS, make_method, refuse_idle_settings
 from models_export.methods.comparison import backtest_each, plot_ranking, ranking
 from models_export.methods.options import MethodOptions
 from models_export.reading.history import read_history
@@ -58,7 +59,7 @@ def backtest(
         raise InputError(f"--to {last_day.date()} is before --from {first_day.date()}")
     history = read_history(file, reading)
     conditions, series = read_conditions(history, weather, holidays), history.series
-    if last_day:
+    if last_day and last_day.date() < conditions.local(series[0].end_s).date():
         end_s = conditions.midnight_s(last_day.date() + timedelta(1))
         series = [each.before(end_s) for each in series]
     chosen, given = method or [DEFAULT], load_model(model) if model else None
@@ -66,12 +67,17 @@ def backtest(
         name: make_method(name, conditions, given, settings)
         for name in (METHODS if ALL in chosen else chosen)
     }
+    refuse_idle_settings(methods, given, settings)
+    if given:
+        caveats.seen_days(given, conditions, first_day.date())
     results = backtest_each(
         methods, lambda each: run_backtest(each, series, conditions, first_day.date(), horizon)
     )
     scores = {name: score_series(rows) for name, rows in results.items()}
     if all(table.empty for table in scores.values()):
         raise InputError(f"{file}: no hour that was forecast from {first_day.date()} is measured")
+    caveats.short_weather(conditions, series[0].end_s)
+    caveats.unscored_series(series, next(iter(scores.values())).index)
     if ALL in chosen and not by:
         write_csv(ranking(scores), None, digits=5)
     else:

@@ -12,13 +12,14 @@ import typer
 from firmware_py.errors import InputError
 from firmware_py.forecast.outlook import Outlook
 from firmware_py.local_time import HOUR_S
+from models_export.commands import caveats
 from models_export.commands import options as opt
 from models_export.csv_output import iso_times, write_csv
 from models_export.evaluation.days import summarise_days
 from models_export.evaluation.plots import plot_forecasts
 from models_export.export.packaging import load_model
 from models_export.methods import workings
-from models_export.methods.catalogue import DEFAULT, METHODS, make_method
+from models_export.methods.catalogue import DEFAULT, METHODS, make_method, refuse_idle_settings
 from models_export.methods.method import Method, TooLittleHistory
 from models_export.methods.options import MethodOptions
 from models_export.planning.epanet import write_forecasts
@@ -57,11 +58,15 @@ def forecast(
 ) -> None:
     history = read_history(file, reading)
     conditions, zone = read_conditions(history, weather, holidays), history.zone
-    forecaster = make_method(method, conditions, load_model(model) if model else None, settings)
+    given = load_model(model) if model else None
+    forecaster = make_method(method, conditions, given, settings)
+    refuse_idle_settings([method], given, settings)
     exporting = workings.require_exporting(forecaster, method) if export else None
     made = _forecast_each(forecaster, history.series, horizon)
     if not made:
         raise InputError(f"{file}: no series could be forecast")
+    caveats.stale_series([series for series, _ in made])
+    caveats.short_weather(conditions, history.series[0].end_s + horizon * HOUR_S)
     if daily:
         write_csv((summarise_days(series, outlook, zone) for series, outlook in made), daily)
     if epanet:

@@ -52,6 +52,7 @@ def _draw_forecast(axes: "Axes", series: Series, outlook: Outlook, zone: ZoneInf
     axes.plot(times[past_h:], outlook.expected, ".-", color=_BLUE, ms=2, label="forecast")
     band = (times[past_h:], outlook.p10, outlook.p90)
     axes.fill_between(*band, color=_BLUE, alpha=0.2, lw=0, label="p10 to p90")
+    axes.plot(times[:1], outlook.expected[:1], alpha=0)  # Days without readings keep their room.
     axes.set_title(series.name, loc="left")
     axes.set(ylabel=series.unit, xmargin=0.01)
 
@@ -77,6 +78,8 @@ def _draw_scores(column: Sequence["Axes"], scores: pd.DataFrame, grouping: Group
             axes.plot(places, factor * scores[name], style, color=colour, ms=4, label=label)
         axes.update_datalim([(0, 0)])
         axes.set_xlim(-0.5, len(scores) - 0.5)
+    # One R² of -3000%, from a group of two days, would flatten all else.
+    column[-1].set_ylim(max(column[-1].get_ylim()[0], -100), 105)
     column[-1].axhline(80, color=_BLUE, ls="--", lw=0.8)
     column[0].set_title("by hours ahead" if grouping == Grouping.HORIZON else f"by {grouping}")
     step = math.ceil(len(scores) / _MOST_LABELS)

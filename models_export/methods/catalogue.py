@@ -1,6 +1,6 @@
 """The methods by name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from firmware_py.errors import InputError
 from firmware_py.model.bundle import Model
@@ -34,6 +34,14 @@ _PUBLISHED: dict[str, Callable[[Conditions, MethodOptions], Method]] = {
     )
 }
 METHODS = (DEFAULT, _DHR, *_PUBLISHED, _ENSEMBLE)
+# The methods that read each setting.
+_READERS = {
+    "model": [DEFAULT],
+    "weeks": [WeightedWeeks.name],
+    **{name: [SimilarDay.name] for name in ("match_weights", "growth", "no_day_types", "tables")},
+    "inputs": [net.name for net in (Mlp, HybridMlp, Dan2, HybridDan2)],
+    **{name: [_ENSEMBLE] for name in ("members", "fit_weights")},
+}
 
 
 def make_method(
@@ -49,9 +57,25 @@ def make_method(
     if name == _DHR:
         return Dhr(conditions)
     if name == _ENSEMBLE:
-        weights = parse_weights("--members", options.members, METHODS[:-1])
+        weights = _member_weights(options)
         members = {each: make_method(each, conditions, model, options) for each in weights}
         return Ensemble(members, list(weights.values()), options.fit_weights)
     if name not in _PUBLISHED:
         raise InputError(f"there is no method {name!r}. Choose from: {', '.join(METHODS)}.")
     return _PUBLISHED[name](conditions, options)
+
+
+def refuse_idle_settings(
+    methods: Collection[str], model: Model | None, options: MethodOptions
+) -> None:
+    """A setting that none of `methods` reads most likely means a forgotten --method."""
+    running = {*methods, *(_member_weights(options) if _ENSEMBLE in methods else ())}
+    defaults = {"model": None, **vars(MethodOptions())}
+    for name, value in {"model": model, **vars(options)}.items():
+        if value != defaults[name] and running.isdisjoint(_READERS[name]):
+            flag, readers = "--" + name.replace("_", "-"), " or ".join(_READERS[name])
+            raise InputError(f"{flag} has no effect here: it is for --method {readers}")
+
+
+def _member_weights(options: MethodOptions) -> dict[str, float]:
+    return parse_weights("--members", options.members, METHODS[:-1])

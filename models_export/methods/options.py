@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,33 +16,39 @@ WEATHER_WORDS = {"temperature": TEMPERATURE, "humidity": HUMIDITY, "wind": WIND,
 _LONGEST_LAG_H = 336
 
 
-def _option(text: str, metavar: str | None = None, **limits: Any) -> Any:
-    return Option(help=text, metavar=metavar, rich_help_panel="Settings of methods", **limits)
+def _option(methods: str, text: str, *flags: str, **details: Any) -> Any:
+    return Option(*flags, help=text, rich_help_panel=f"For --method {methods}", **details)
+
+
+_weekly = partial(_option, "weighted-weeks")
+_similar = partial(_option, "similar-day")
+_nets = partial(_option, "mlp, mlp-h, dan2 or dan2-h")
+_ensemble = partial(_option, "ensemble")
 
 
 @dataclass(frozen=True)
 class MethodOptions:
-    weeks: Annotated[int, _option("weighted-weeks: how many.", min=1, max=52)] = 4
+    weeks: Annotated[int, _weekly("How many.", min=1, max=52)] = 4
     match_weights: Annotated[
-        str, _option("similar-day: of load, temperature, humidity and wind.", "NAME=W,...")
+        str, _similar("Of load, temperature, humidity and wind.", metavar="NAME=W,...")
     ] = "load=10,temperature=5"
     growth: Annotated[
-        str, _option("similar-day: percent a year, as 1.5 or 2021=2,2022=-1.", "PERCENT")
+        str, _similar("Percent a year, as 1.5 or 2021=2,2022=-1.", metavar="PERCENT")
     ] = "0"
-    day_types: Annotated[
-        bool, _option("similar-day: match workdays, Saturdays and rest days apart.")
-    ] = True
+    no_day_types: Annotated[
+        bool, _similar("Match workdays with days off too.", "--no-day-types")
+    ] = False
     tables: Annotated[
-        Path | None, _option("similar-day: its tables from --export, as you edited them.", "DIR")
+        Path | None, _similar("Its tables from --export, as you edited them.", metavar="DIR")
     ] = None
-    inputs: Annotated[
-        str, _option("mlp, dan2 and their hybrids: lags in hours, and weather.", "LAG,NAME,...")
-    ] = "1,2,3,4,168"
+    inputs: Annotated[str, _nets("Lags in hours, and weather.", metavar="LAG,NAME,...")] = (
+        "1,2,3,4,168"
+    )
     members: Annotated[
-        str, _option("ensemble: its methods, each perhaps with a weight.", "NAME[=W],...")
+        str, _ensemble("Its methods, each perhaps with a weight.", metavar="NAME[=W],...")
     ] = "dhr,day-ratio,mlp-h"
     fit_weights: Annotated[
-        bool, _option("ensemble: take the weights from a backtest of the last eight weeks.")
+        bool, _ensemble("Take the weights from a backtest of the last 8 weeks.", "--fit-weights")
     ] = False
 
     def net_inputs(self) -> tuple[list[int], tuple[str, ...]]:

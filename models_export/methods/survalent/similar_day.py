@@ -161,7 +161,7 @@ class SimilarDay(PublishedMethod[Corrections]):
 
         The guide rules such a match out. Here it comes last, so a holiday still has five.
         """
-        if not self.options.day_types:
+        if self.options.no_day_types:
             return np.zeros(len(origins))
         offsets = np.arange(-behind, hours)
         days, day_of = np.unique((origins[-1] + offsets) // 24, return_inverse=True)

@@ -79,6 +79,12 @@ def test_a_backtest_scores_only_the_days_asked_for_by_the_group_asked_for(meterc
     assert scores["mae"].to_numpy() == pytest.approx(0.08, abs=0.04)  # That of the noise.
 
 
+def test_a_backtest_to_the_end_of_time_ends_with_the_file(metercast, flows):
+    options = ["--from", "2022-10-28", "--to", "9999-12-31", "--by", "weekday"]
+    run = metercast("backtest", flows, "--method", "last-week", *options)
+    assert pd.read_csv(io.StringIO(run.out))["weekday"].tolist() == ["Fri", "Sat"]
+
+
 @pytest.mark.parametrize("command", [["forecast"], ["backtest", "--from", "2022-10-27"]])
 def test_plots_name_the_series(metercast, flows, tmp_path, command):
     assert metercast(*command, flows, "--plot", tmp_path / "plot.svg").code == 0

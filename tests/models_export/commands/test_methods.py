@@ -1,10 +1,14 @@
 import io
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import edge
 from models_export.methods.catalogue import METHODS
+
+SHIPPED = Path(edge.__file__).parent / "runner/shipped/forecast"
 
 
 @pytest.fixture(scope="module")
@@ -53,9 +57,18 @@ def test_a_method_shows_its_workings(metercast, files, tmp_path, method, exporte
         (["--method", "similar-day", "--match-weights", "cloud=1"], "'cloud' is not one of"),
         (["--method", "similar-day", "--match-weights", "load,wind"], "similar-day needs wind"),
         (["--method", "similar-day", "--tables", "nowhere"], "none of corrections.csv"),
+        (["--growth", "2"], "--growth has no effect here: it is for --method similar-day"),
+        (["--method", "ensemble", "--weeks", "3"], "it is for --method weighted-weeks"),
+        (["--method", "dhr", "--model", SHIPPED], "--model has no effect"),
     ],
 )
 def test_a_wrong_setting_is_refused_with_its_cause(metercast, files, options, cause):
     run = metercast("forecast", *files, *options)
     assert (run.code, run.out) == (2, "")
     assert cause in run.err
+
+
+def test_a_setting_reaches_a_member_of_the_ensemble(metercast, files):
+    options = ["--method", "ensemble", "--members", "weighted-weeks", "--weeks", 1]
+    one_week = metercast("forecast", *files, "--method", "last-week").out
+    assert metercast("forecast", *files, *options).out == one_week != ""

@@ -68,7 +68,7 @@ def test_the_matches_are_the_five_smallest_of_the_guides_error_function(town, ho
         + rms(wind, then_s, behind + hours)
         for then_s in range(past.start_s + 3600 * behind, past.end_s - 3600 * hours + 1, 86400)
     }
-    options = {"match_weights": "load=2,temperature=5,wind=1", "day_types": False}
+    options = {"match_weights": "load=2,temperature=5,wind=1", "no_day_types": True}
     found = matched_dates(town, past, conditions, hours, **options)
     assert found == sorted(errors, key=errors.get)[:5]
 
