@@ -65,4 +65,4 @@ def _errors(split: Floats, actual: Floats) -> pd.DataFrame:
         "error by hour": np.abs(split - actual).sum(axis=(0, 2)) / volume,
         "error by day": np.abs((split - actual).sum(axis=2)).sum(axis=0) / volume,
     }
-    return (100 * pd.DataFrame(columns, END_USES)[volume > 1]).round(1)
+    return pd.DataFrame(columns, END_USES).mul(100).round(1).iloc[np.flatnonzero(volume > 1)]
