@@ -39,7 +39,9 @@ def judge(candidate: Model, current: Model, histories: Histories, mapper: Mapper
     work = partial(_compare, _portable(candidate), _portable(current))
     results = [result for result in mapper(work, list(histories)) if result]
     if not results:
-        raise TooLittleHistory(f"judging needs {MIN_DAYS} days that neither model was trained on")
+        raise TooLittleHistory(
+            f"judging needs {MIN_DAYS} days of use that neither model was trained on"
+        )
     ratio = float(np.mean([result.error_ratio for result in results]))
     return Verdict(ratio, max(result.days for result in results))
 
@@ -58,7 +60,9 @@ def _compare(
     unseen_s = max(candidate.trained_until_s, current.trained_until_s, series.start_s + 1)
     first_day = conditions.local(unseen_s - 1).date() + timedelta(1)
     first_s = conditions.midnight_s(first_day)
-    if series.known_hours - series.before(first_s).known_hours < MIN_DAYS * 24:
+    unseen = series.values[(series.times_s >= first_s) & np.isfinite(series.values)]
+    # On a flat line both errors are next to nothing, and their ratio could be anything.
+    if len(unseen) < MIN_DAYS * 24 or not np.ptp(unseen):
         return None
     new, old = (
         score_series(backtest(Hybrid(conditions, model), [series], conditions, first_day, 24))

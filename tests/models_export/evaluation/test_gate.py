@@ -35,3 +35,10 @@ def test_days_that_either_model_was_trained_on_do_not_count():
     assert judge(model(trained_days=5), model(trained_days=12), HISTORIES).days == 9
     with pytest.raises(TooLittleHistory):
         judge(model(trained_days=15), model(), HISTORIES)
+
+
+@pytest.mark.parametrize("level", [0.0, 7.0])
+def test_an_empty_house_or_a_stuck_meter_has_no_vote(level):
+    flat = (Series("b", START_S, np.full(len(HOURS), level)), HISTORIES[0][1])
+    candidate, current = model(bias=0.2), model(bias=0.02)
+    assert judge(candidate, current, [*HISTORIES, flat]) == judge(candidate, current, HISTORIES)
