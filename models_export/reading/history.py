@@ -9,7 +9,7 @@ from firmware_py.errors import InputError
 from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.metering.quality import SUSPECT
 from models_export.reading.cleaning.changes import at_the_beat
-from models_export.reading.cleaning.flows import flat_lines
+from models_export.reading.cleaning.flows import NEGATIVE, flat_lines
 from models_export.reading.cleaning.hourly import book_hours, hour_grid
 from models_export.reading.cleaning.readings import Readings, clean
 from models_export.reading.cleaning.spans import Marks
@@ -61,7 +61,12 @@ def examine(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Exa
     if file.at_end and any(readings.kind != "register" for readings in found):
         file.findings.note("Times", "each names the end of its interval")
     _doubt_the_clock(file, first)
-    if first.kind != "register" and all(map(_is_patchy, series)):
+    if reversing := [r.name for r in found if any(m.reason == NEGATIVE for m in r.spans.marks)]:
+        file.findings.warn(
+            f"the negative flow of {listed(reversing)} is left out, as demand cannot be negative. "
+            "For a zone that exports water, give its net use."
+        )
+    elif first.kind != "register" and all(map(_is_patchy, series)):
         file.findings.warn("most hours lack readings. If that means no flow, pass --gaps zero.")
     units = {one.unit for one in series}
     unit = units.pop() if len(units) == 1 else ""

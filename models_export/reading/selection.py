@@ -1,5 +1,6 @@
 """Which of a file's series are read: the one that was asked for, or all that may be water."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,6 +16,8 @@ from models_export.reading.findings import Findings, listed, quoted
 from models_export.reading.options import ReadOptions
 from models_export.reading.units import names_a_quantity, unit_in
 from models_export.series import Floats
+
+_GAUGE = re.compile(r"(?i)[(\[](m|ft|bar|kpa|mg/l|ntu|v)[)\]]")
 
 
 def read_chosen(path: Path, options: ReadOptions, max_bytes: int) -> Channels:
@@ -49,6 +52,12 @@ def _without_attributes(table: Table, columns: dict[int, Floats]) -> list[int]:
     kept = named
     if not any(map(words.VALUE.are, headers.values())):  # The others may be meters.
         kept = [i for i, values in columns.items() if i in named or not _is_a_constant(values)]
+    if any(unit_in(headers[index]).ml for index in kept):
+        kept = [index for index in kept if not _GAUGE.search(table.headers[index])] or kept
+    for index, values in columns.items():
+        if words.MULTIPLIER.are(headers[index]) and np.nanmax(abs(values - 1)):
+            advice = "If the values lack it, pass a --unit such as '10 gal'."
+            table.findings.warn(f"{quoted(table.headers[index])} is not applied. {advice}")
     others = [table.headers[index] for index in columns if index not in kept]
     _leave_out(others, all(unit_in(headers[index]).ml for index in kept), table.findings)
     return kept

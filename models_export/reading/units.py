@@ -55,6 +55,7 @@ _FACTORS = {
     r"\bmillions? of|\bmillions?(?! ?gal)\b|\bmio\b": "x1000000",
     r"\b(in|en|usage|volume|consumption) (10+|0\.0*1)(?= ?[a-z])": r"\1 x\2",
 }
+_CAPITALS = {"MG": "Mgal", "AF": "acre-ft"}  # Among other words they may be names.
 _VOLUME, _TIME = "|".join(_VOLUMES), "|".join(_TIMES)
 _WATER = (
     rf"(?P<volume>{_VOLUME})(?:(?: ?/ ?| per | pro | )(?P<count>\d+ ?)?(?P<time>{_TIME}))?"
@@ -88,6 +89,7 @@ class Unit:
 def parse_unit(text: str) -> Unit:
     """The unit that all of the text names. One that is not water keeps its name."""
     text = text.strip().strip("[]")
+    text = _CAPITALS.get(text, text)
     scale_first = re.sub(r"(.+?) ?[x×*] ?([\d.,]+)$", r"\2 \1", _spelled(text))
     return _water(_SCALED.fullmatch(scale_first)) or Unit(text)
 

@@ -46,6 +46,7 @@ MONTH = Words("month|mo|mon|mm|monat|mes|mese|mois|maand|месяц")
 DAY = Words("day|dy|dd|tag|dia|giorno|jour|dag|день")
 HOUR = Words("hour|hr|hh|he|hhmm|stunde|hora|ora|heure|uur|godzina|час|time|zeit|uhrzeit")
 MINUTE = Words("minute|min|minuto|минута")
+SECOND = Words("second|sec|sekunde|segundo")
 WEEK = Words("week(_n(o|r|umber))?|kw|woche|semana|semaine|day_of_year|doy")
 ZONE = Words("time_zone|tz(_cd)?|zeitzone|((utc|gmt|tz)_)?offset")
 SUM = Words("(sub)?totale?s?|sum|summe|gesamt|totaal|average|avg|итого")
@@ -65,7 +66,8 @@ ROW_NUMBER = Words("|record|row|no|nr|n|id|idx|index|seq|line|table|result|unnam
 NOT_FLOW = Words(
     "temp|temperat*|humid*|rain|rainfall|precip*|wind_speed|pressure|druck|presion|pression*|psi|"
     "batt*|volt*|rssi|snr|signal|cost*|price|charge|kosten|preis|eur|usd|gbp|lat|lon|latitude|"
-    "offset|dst|longitude|quality|status|flag|alarm*|error*|notes?|comments?|remarks?|weekday|holiday|duration"
+    "offset|dst|longitude|quality|status|flag|alarm*|error*|notes?|comments?|remarks?|weekday|"
+    "holiday|duration|days|turbid*|chlorine|conductiv*"
 )
 
 REGISTER = Words(
@@ -83,6 +85,7 @@ MISSING = Words(
 )
 ESTIMATED = Words("estimated?|est|e|interpolated|substituted|geschätzt|estimad[oa]|estimee?")
 MANUAL = Words("manual|manuell|manuale?")
+MULTIPLIER = Words("multiplier|(wandler)?faktor|multiplicador")
 YES = Words("true|yes|y|x|1|ja|oui|si|wahr")
 BAD = Words("suspect|bad|invalid|error|fault|faulty|failed|questionable|uncertain|ungültig")
 

@@ -11,6 +11,7 @@ from models_export.series import Flags, Floats, Integers
 
 # What a home's service pipe can carry, and what a node assumes unless it is told otherwise.
 HOME_MAX_ML_PER_S = 5000
+NEGATIVE = "negative"
 _FEW = 20  # Readings that say little about what is usual.
 
 
@@ -36,7 +37,7 @@ def mark_flows(spans: Spans, ml_per_unit: float) -> None:
         if after - first >= READINGS_TO_BELIEVE:
             is_spike[first:after] = flows[first:after] > SURPRISE**2 * limit
     spans.mark("spike", is_spike, SUSPECT)
-    spans.mark("negative", flows < -high / 20, SUSPECT)  # Less is a sensor's noise about zero.
+    spans.mark(NEGATIVE, flows < -high / 20, SUSPECT)  # Less is a sensor's noise about zero.
     if 300 <= spans.step_s < HOUR_S:
         spans.mark("flat line", flat_lines(spans.start_s, flows, ml_per_unit), SUSPECT)
 

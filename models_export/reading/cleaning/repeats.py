@@ -24,17 +24,22 @@ def repeated_registers(channels: list[Channel], kinds: list[Kind], file: Channel
             is_before = _are_rises(volume, register, slice(1, None))
             if is_before or _are_rises(volume, register, slice(-1)):
                 repeats[register.name] = register.header
-            # A day's row has the reading at that day's end, and a few seconds do not matter.
-            step_s = np.median(np.diff(volume.time_ms[:1000])) / 1000
-            if is_before and file.is_side_assumed and 60 < step_s < DAY_S / 2:
-                file.findings.warn(
-                    f"{quoted(volume.header)} is the rise of {quoted(register.header)} since the "
-                    "row before. If times name an interval's end, pass --stamps end."
-                )
+            if is_before and file.is_side_assumed:
+                _doubt_the_stamps(volume, register, file)
     if repeats:
         headers = listed(list(dict.fromkeys(repeats.values())))
         file.findings.note("Left out", f"{headers}, as another column gives the same water")
     return set(repeats)
+
+
+def _doubt_the_stamps(volume: Channel, register: Channel, file: Channels) -> None:
+    step_s = np.median(np.diff(volume.time_ms[:1000])) / 1000
+    # A few seconds do not matter, and a day's row has the reading at that day's end.
+    if step_s > 60 and round(step_s / DAY_S) != 1:
+        file.findings.warn(
+            f"{quoted(volume.header)} is the rise of {quoted(register.header)} since the row "
+            "before. If times name an interval's end, pass --stamps end."
+        )
 
 
 def _are_rises(volume: Channel, register: Channel, rows: slice) -> bool:

@@ -8,6 +8,7 @@ from pathlib import Path
 from firmware_py.local_time import HOUR_S
 from models_export.reading import words
 from models_export.reading.columns.numbers import is_number
+from models_export.reading.files.day_rows import by_interval
 from models_export.reading.files.json_records import OPEN_METEO, is_json, read_json
 from models_export.reading.files.layout import find_table
 from models_export.reading.files.source import ZIP, read_bytes, to_utf8
@@ -16,7 +17,6 @@ from models_export.reading.files.workbook import read_workbook
 from models_export.reading.findings import Findings, quoted
 from models_export.reading.limits import MAX_BYTES, MAX_SPAN_YEARS
 from models_export.reading.options import ReadOptions
-from models_export.reading.times.spelling import is_clock, is_date
 from models_export.reading.units import is_unit, unit_in
 
 HDLOAD, HOME_ASSISTANT, TEA = "HDLoad", "Home Assistant history", "TEA"
@@ -51,7 +51,7 @@ def _recognised(table: Table) -> Table:
     elif not table.format and any("utc_offset_seconds" in title for title in table.titles):
         table.format = OPEN_METEO
     else:
-        return _by_interval(table)
+        return by_interval(table)
     table.findings.note("Format", table.format)
     return table
 
@@ -122,37 +122,3 @@ def _influx(table: Table) -> Table:
 
 def _unit_among(texts: tuple[str, ...]) -> str:
     return next(filter(None, (t if is_unit(t) else unit_in(t).name for t in texts)), "")
-
-
-def _by_interval(table: Table) -> Table:
-    """A row for each day and a column for each of its intervals becomes a row for each interval."""
-    clocks = {i: header for i, header in enumerate(table.headers) if is_clock(header)}
-    numbered = {
-        i: match[1]
-        for i, header in enumerate(table.headers)
-        if (match := re.fullmatch(r"(?i)(?:he?|hr|hour|hora|ora)? ?(\d\d?)", header))
-    }
-    hours = [int(hour) for hour in numbered.values()]
-    slots = numbered if hours in (list(range(24)), list(range(1, 25))) else clocks
-    if len(slots) < 12:
-        return table
-    dates = [cell for cells in table.sample for cell in cells if is_date(cell)]
-    if any(re.search(r"[1-9]\d?:\d\d", cell) for cell in dates):
-        return table  # Rows with a time of day: the columns are numbered meters.
-    last = max(slots)
-    if slots is clocks and re.fullmatch(r"00?:00(:00)?|12:00(:00)? ?AM", slots[last]):
-        slots[last] = "24:00"
-    table.findings.note("Format", f"a day in each row, in {len(slots)} columns")
-    kept = [
-        i
-        for i, header in enumerate(table.headers)
-        if i not in slots
-        and (words.METER.are(header) or not any(map(is_number, table.sample[i])) or i == 0)
-    ]
-    rows = (
-        [*(row[i] for i in kept), slot, row[column]] if any(row) else []
-        for row in table.rows()
-        for column, slot in slots.items()
-    )
-    headers = [*(table.headers[i] for i in kept), "hour", "usage"]
-    return Table.of(table.findings, headers, rows, titles=table.titles)

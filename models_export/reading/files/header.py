@@ -16,7 +16,7 @@ def find_header(above: list[Row], data: list[Row], spaced: bool) -> tuple[Row, d
     """The names, the units, and the number of the first row that they take."""
     used = {i for row in data for i, cell in enumerate(row) if cell}
     width = max(used) + 1
-    filled = [i for i, row in enumerate(above) if any(row)][-_MAX_HEADER_ROWS:]
+    filled = [i for i, row in enumerate(above) if _says_something(row)][-_MAX_HEADER_ROWS:]
     block: list[int] = []
     for i in reversed(filled):
         cells = sum(map(bool, above[i]))
@@ -44,6 +44,12 @@ def find_header(above: list[Row], data: list[Row], spaced: bool) -> tuple[Row, d
                 names[index] = cell
     groups = above[top - 1] if top - 1 in block else []
     return _distinct(names, groups), units, top
+
+
+def _says_something(row: Row) -> bool:
+    """Not a rule of dashes, nor a lone "Time" beneath the rows that name the meters."""
+    is_lone_time = len(row) > 1 and not any(row[1:]) and words.TIME.are(row[0])
+    return any(row) and not is_lone_time and not re.fullmatch(r"[-+=:]{8,}", "".join(row))
 
 
 def _is_units(row: Row) -> bool:

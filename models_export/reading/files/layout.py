@@ -46,7 +46,7 @@ def find_table(text: bytes, findings: Findings, needs_values: bool = True) -> Ta
     if first is None:
         shown = quoted(next((line for line in lines if line.strip()), ""))
         what = "a date and a value" if needs_values else "a date"
-        raise findings.error(f"no row has {what}. The file begins {shown}.")
+        raise findings.error(f"no row has {what}. Dates need a year. The file begins {shown}.")
     data = [row for row in rows[first:] if is_data(row)]
     headers, units, top = find_header(rows[:first], data, spaced)
     for lost in (i for i in range(top + 1, first) if _looks_like_data(rows[i])):

@@ -1,7 +1,7 @@
 """Which columns of a table tell the time, and what they say together."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -18,13 +18,13 @@ from models_export.reading.times.spelling import (
     NO_DATE,
     NO_OFFSET,
     UNREADABLE,
-    ZONE_HOURS,
     Stamps,
     full_year,
     is_clock,
     is_date,
     parse_stamps,
 )
+from models_export.reading.times.suffixes import are_halves, find_suffixes
 from models_export.reading.units import names_a_quantity, unit_in
 from models_export.series import Flags, Floats
 
@@ -80,6 +80,7 @@ class TimeColumns:
             stamps.date[(clock.date != NO_DATE) & (stamps.date != NO_DATE)] = UNREADABLE
         elif "hour" in parts:
             hours = as_hours(parts["hour"], self.style) + parts.get("minute", 0) / 60
+            hours += parts.get("second", 0) / 3600
             is_sound = (hours >= 0) & (hours <= 24 + self.counts_hours)  # Autumn has a long day.
             clock_ms = np.where(is_sound, hours * _HOUR_MS, -1)
             self._repeat_dates(stamps, chunk, clock_ms >= 0)
@@ -131,7 +132,7 @@ def find_time_columns(table: Table, wanted: str | None = None) -> TimeColumns:
     names = {"year": words.YEAR, "month": words.MONTH, "day": words.DAY}
     parts = {name: i for name, w in names.items() for i, h in enumerate(table.headers) if w.are(h)}
     if len(parts) == len(names):
-        return _with_numbered_hours(table, TimeColumns(parts.pop("year"), parts=parts))
+        return _with_clock(table, TimeColumns(parts.pop("year"), parts=parts))
     first = quoted(table.sample[0][0]) if table.sample[0] else "nothing"
     raise table.findings.error(
         f"none of the columns {listed(table.headers)} holds dates (the first has {first}). "
@@ -179,47 +180,27 @@ def _merit(table: Table, index: int, most_distinct: int) -> tuple[bool, ...]:
 def with_time_of_day(table: Table, date: int) -> TimeColumns:
     cells = np.array([cell.encode() for cell in table.sample[date]], "S")
     if (parse_stamps(cells, ZoneInfo("UTC")).clock_ms % DAY_MS).any():
-        return TimeColumns(date, suffixes=_suffixes(table))
+        return TimeColumns(date, suffixes=find_suffixes(table))
+    return _with_clock(table, TimeColumns(date))
+
+
+def _with_clock(table: Table, days: TimeColumns) -> TimeColumns:
     clocks = [
         i
         for i, cells in enumerate(table.sample)
-        if i != date and mostly(cells, is_clock) and table.headers[i] not in words.NOT_FLOW
+        if i != days.date and mostly(cells, is_clock) and table.headers[i] not in words.NOT_FLOW
     ]
-    suffixes = _suffixes(table)
-    if not clocks:
-        numbered = _with_numbered_hours(table, TimeColumns(date))
-        if list(numbered.parts) == ["hour"] and any(_is_half(table.sample[i]) for i in suffixes):
-            return TimeColumns(date, numbered.parts["hour"], suffixes=suffixes)
-        return numbered
-    is_end = table.headers[date] in words.END
-    clock = min(clocks, key=lambda i: ((table.headers[i] in words.END) != is_end, i < date))
-    return TimeColumns(date, clock, suffixes=suffixes)
-
-
-def _is_half(cells: Row) -> bool:
-    return _are(cells, r"[ap]\.?m\.?")
-
-
-def _are(cells: Row, pattern: str) -> bool:
-    return 2 * sum(bool(re.fullmatch(pattern, cell, re.IGNORECASE)) for cell in cells) > len(cells)
-
-
-def _suffixes(table: Table) -> dict[int, bytes]:
-    """AM or PM, then the offset, where they have columns of their own."""
-    halves = [i for i, cells in enumerate(table.sample[:50]) if _is_half(cells)]
-    is_said = any(_are(cells, r".*\d ?[ap]\.?m\b.*") for cells in table.sample[:50])
-    suffixes = dict.fromkeys(halves[:1] * (not is_said), b" ")
-    if any(_are(cells, r".*:\d\d[.\d]* ?(z|[-+][\d:]+|[a-z]{3,4})") for cells in table.sample[:50]):
-        return suffixes
-    for index, header in enumerate(table.headers[:50]):
-        cells = table.sample[index]
-        if words.ZONE.are(header) and _are(cells, r"[-+]\d\d:?\d\d"):
-            return suffixes | {index: b" utc"}
-        # One name all year may be a loose word for the zone, summer time included.
-        changes = len(set(cells) - {""}) > 1
-        if words.ZONE.are(header) and changes and _are(cells, "|".join(ZONE_HOURS)):
-            return suffixes | {index: b" "}
-    return suffixes
+    suffixes = find_suffixes(table)
+    if clocks:
+        is_end = table.headers[days.date] in words.END
+        clock = min(
+            clocks, key=lambda i: ((table.headers[i] in words.END) != is_end, i < days.date)
+        )
+        return replace(days, clock=clock, suffixes=suffixes)
+    numbered = _with_numbered_hours(table, days)
+    if list(numbered.parts) == ["hour"] and any(are_halves(table.sample[i]) for i in suffixes):
+        return TimeColumns(days.date, numbered.parts["hour"], suffixes=suffixes)
+    return numbered
 
 
 def _with_numbered_hours(table: Table, columns: TimeColumns) -> TimeColumns:
@@ -233,6 +214,8 @@ def _with_numbered_hours(table: Table, columns: TimeColumns) -> TimeColumns:
         if "hour" in columns.parts:
             if words.MINUTE.are(name):
                 columns.parts.setdefault("minute", index)
+            elif words.SECOND.are(name):
+                columns.parts.setdefault("second", index)
         elif (is_named or do_days_repeat) and (style := find_style(table.sample[index], is_named)):
             columns.parts["hour"], columns.style = index, style
     return columns

@@ -40,6 +40,7 @@ class Instants:
         order = options.date_order or order_named_in(header)
         self.wall_ms = days_since_1970(stamps.date, order, self._locate, self._findings)
         self.wall_ms *= DAY_MS
+        stamps.clock_ms[_closing_midnights(stamps)] = DAY_MS
         self.wall_ms += stamps.clock_ms
         self._check_span()
         about_zone = f"{header} {self._said_of_the_zone()}"
@@ -164,6 +165,18 @@ class Instants:
         count = counted(int(rows.sum()), "row")
         self._findings.warn(f"{quoted(text)} is years from the other dates: {count} left out", line)
         return rows
+
+
+def _closing_midnights(stamps: Stamps) -> Integers:
+    """The rows at 00:00, if each stands for 24:00: it follows the last hour of its own date."""
+    rows = np.flatnonzero(stamps.clock_ms == 0)
+    for step in (-1, 1):  # The file may be newest first.
+        beside = np.setdiff1d(rows + step, rows)
+        if len(beside) and beside[0] >= 0 and beside[-1] < len(stamps.date):
+            is_late = stamps.clock_ms[beside] // (DAY_MS // 24) == 23
+            if np.all(is_late & (stamps.date[beside] == stamps.date[beside - step])):
+                return rows
+    return rows[:0]
 
 
 def _short_of_the_end_ms(clock_ms: Integers) -> int:

@@ -23,15 +23,17 @@ NO_DATE, UNREADABLE, NO_OFFSET = 0, 1, -(2**15)
 _EPOCH, _SERIAL_OF_EPOCH = 19700101, 25569
 
 _NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
+# A colon follows no short year: "Jan 08 14:00" is not in 2014.
 _DATES = (
     r"(?P<y>0000)[-/._年년] ?(?P<m>00?)[-/._月월] ?(?P<d>00?)[日일.]?",
-    r"(?P<a>00?)(?P<dot>\.) ?(?P<b>00?)\. ?(?P<c>0000|00)\.?",
+    r"(?P<a>00?)(?P<dot>\.) ?(?P<b>00?)\. ?(?P<c>0000|00(?!:))\.?",
     r"(?P<a>00?)[-/](?P<b>00?)[-/](?P<c>0000|00?)",
-    rf"(?P<d>00?)(?:st|nd|rd|th|\.)?[-/ ]?(?:de )?{_NAME}[-/ ,]*(?:de )?(?P<y>0000|00)",
-    rf"{_NAME}[-/ ](?P<d>00?)(?:st|nd|rd|th)?[-/ ,]+(?P<y>0000|00)",
+    rf"(?P<d>00?)(?:st|nd|rd|th|\.)?[-/ ]?(?:de )?{_NAME}[-/ ,]*(?:de )?(?P<y>0000|00(?!:))",
+    rf"{_NAME}[-/ ](?P<d>00?)(?:st|nd|rd|th)?[-/ ,]+(?P<y>0000|00(?!:))",
     rf"(?P<y>0000)[-/ ]{_NAME}[-/ ](?P<d>00?)",
     r"(?P<y>0000)(?P<m>00)(?P<d>00)(?=[t _]0)",
     r"(?P<y>0000)-(?P<m>00)$",
+    r"(?P<m>00?)/(?P<y>0000)$",
     rf"{_NAME}[- ](?P<y>0000)$",
 )
 _CLOCK = (
@@ -153,6 +155,13 @@ def _counted(cells: NDArray[np.bytes_], grain_s: int) -> tuple[Integers, Integer
     number = np.strings.replace(np.strings.strip(cells, b" '\"=[]"), b",", b".")
     value = np.nan_to_num(pd.to_numeric(number.astype(str), errors="coerce").astype(float), nan=-1)
     value = value.clip(-1, 1e20)
+    if np.all(
+        (value // 10**8 >= 20)
+        & (value // 10**8 < 69)
+        & (value % 100 < 60)
+        & (value % 10**4 <= 2400)
+    ):
+        value += 20 * 10**10 * np.all(value // 10**4 % 10**4 < 1232)  # yymmddhhmm
     is_serial = (value > 10_000) & (value < 3_000_000)
     serial_s = np.rint((value - _SERIAL_OF_EPOCH) * DAY_S / grain_s) * grain_s
     per_ms = np.select([value < 1e11, value < 1e14, value < 1e17], [1e-3, 1, 1e3], 1e6)

@@ -49,6 +49,12 @@ LAYOUTS = {
     "time,utc_offset,L": lambda t, v, i: f"{t - 5 * HOUR},-05:00,{v}",
     "time,tz_cd,L": lambda t, v, i: f"{t - 5 * HOUR},EST,{v}",
     "time,tz,L": lambda t, v, i: f"{t - (4 + i // 40) * HOUR},{'EDT' if i < 40 else 'EST'},{v}",
+    "Date,Interval End,L": lambda t, v, i: f"{t:%F},{t + HOUR:%H:%M},{v}",
+    "Day,Time,L": lambda t, v, i: f"{t:%F},{t + HOUR:%H:%M},{v}",
+    "yymmddhhmm time,L": lambda t, v, i: f"{t:%y%m%d%H%M},{v}",
+    "Year,Month,Day,Time,L": lambda t, v, i: f"{t:%Y,%m,%d,%H:%M},{v}",
+    "Year,Month,Day,Hour,Minute,Second,L": lambda t, v, i: f"{t:%Y,%m,%d,%H,%M,%S},{v}",
+    "time,L,Level (m),Chlorine": lambda t, v, i: f"{t},{v},3.{i % 7},0.{i % 3}",
     "Read at,L": lambda t, v, i: f"{t:%F %H}:59,{v}",
     "Stamp,L": lambda t, v, i: f"{t:%F %H}:59:59,{v}",
     "time,L": lambda t, v, i: f"{t},{v}" + f"\nTotal {t:%F},190" * (t.hour == 23),
@@ -161,6 +167,7 @@ def test_unquoted_decimal_commas_in_every_row_are_refused(read):
         ("Volume (10³ m³)", 1e6),
         ("Volume (10^6 L)", 1e6),
         ("Supply in million litres", 1e6),
+        ("Volume (MG)", 3785411.784),
         ("Meter 100 (L)", 1),
         ("Litres (1001)", 1),
         ("Meter 000 litres", 1),
@@ -203,3 +210,50 @@ def test_records_may_follow_their_mqtt_topic(only):
     )
     series = only([f"wmbusmeters/Tap {json.dumps(record)}" for record in records])
     assert (1000 * series.values).round().tolist() == LITRES
+
+
+@pytest.mark.parametrize("spelling", ["%b %d %H:%M", "%d %b %H:%M", "%d.%m. %H:%M"])
+def test_an_hour_is_not_taken_for_a_missing_year(read, spelling):
+    with pytest.raises(InputError, match="need a year|Write them as 2024"):
+        read(export("time;L", lambda t, v, i: f"{t:{spelling}};{v}"))
+
+
+def test_one_days_rows_of_two_meters_keep_their_midnights(read):
+    body = [f"{name},{TIMES[i]},{LITRES[i]}" for name in "AB" for i in range(24)]
+    history = read(["meter,time,L", *body])
+    assert [series.values.tolist() for series in history.series] == [LITRES[:24]] * 2
+
+
+@pytest.mark.parametrize(
+    ("names", "parts"),
+    [
+        ([f"{hour:02}:00 (L)" for hour in range(24)], 1),
+        ([f"Hour_{hour}" for hour in range(1, 25)], 1),
+        ([f"HE{hour}" for hour in range(1, 26)], 1),
+        ([str(period) for period in range(1, 49)], 2),
+    ],
+)
+def test_a_row_may_hold_a_day(only, names, parts):
+    cells = [str(litres / parts) for litres in LITRES for _ in range(parts)]
+    days = [[f"{TIMES[i]:%F}", *cells[i * parts : (i + 24) * parts]] for i in (0, 24, 48)]
+    rows = [row + [""] * (len(names) + 1 - len(row)) for row in days]
+    assert_is_the_water(only([",".join(row) for row in (["Date", *names], *rows)]))
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Site|North|South\nUnits|l/s|m3/h\nTime||", "time|North (l/s)|South (m3/h)\n----+----+----"],
+)
+def test_each_meter_keeps_its_unit_whatever_stands_beneath_the_header(read, header):
+    history = read(export(header, lambda t, v, i: f"{t}|{v}|{v + 1}"))
+    assert [(s.name[:5], s.unit) for s in history.series] == [("North", "L/s"), ("South", "m³/h")]
+
+
+def test_a_multiplier_is_not_dropped_in_silence(read):
+    file = export("time,Reading (gal),Multiplier", lambda t, v, i: f"{t},{TOTALS[i]},10")
+    assert '"Multiplier" is not applied' in read(file).warnings[0]
+
+
+def test_negative_flow_is_named(read):
+    file = export("time,L/s", lambda t, v, i: f"{t},{v - 8}")
+    assert 'negative flow of "L/s"' in read(file).warnings[0]
