@@ -29,7 +29,7 @@ def back_up(folder: DataFolder, out: Path) -> int:
     """Safe while the bridge runs. Returns the number of rows."""
     if out.is_dir() or not out.parent.is_dir():
         raise InputError(f"{out} must name a file in a folder that exists")
-    if out.exists() and not zipfile.is_zipfile(out):
+    if out.exists() and not _is_backup(out):
         raise InputError(f"{out} exists and is no backup, so it is not overwritten")
     with tempfile.TemporaryDirectory(dir=out.parent) as scratch:
         snapshot, packed = Path(scratch, DATABASE_FILE), Path(scratch, "backup.zip")
@@ -61,6 +61,15 @@ def restore(backup: Path, folder: DataFolder) -> int:
         if (scratch / SETTINGS_FILE).exists():  # They may name the database that was lost.
             (scratch / SETTINGS_FILE).replace(folder.path / f"{SETTINGS_FILE}.restored")
     return rows
+
+
+def _is_backup(path: Path) -> bool:
+    """Workbooks and documents are ZIP files too."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return archive.comment == _MARK
+    except zipfile.BadZipFile:
+        return False
 
 
 def _unpack(backup: Path, scratch: Path) -> None:

@@ -1,5 +1,6 @@
 from contextlib import closing
 from datetime import date
+from zipfile import ZipFile
 
 import pytest
 from sqlalchemy import select
@@ -67,7 +68,11 @@ def test_nothing_is_overwritten_and_a_damaged_backup_is_refused(sqlite_folder, m
     data, file = sqlite_folder.path, tmp_path / "backup.zip"
     assert "holds no bridge" in metercast("bridge", "backup", file, "--data", tmp_path / "typo").err
     assert "is no backup" in metercast("bridge", "backup", data / "bridge.db", "--data", data).err
-    metercast("bridge", "backup", file, "--data", data)
+    workbook = tmp_path / "bills.xlsx"
+    ZipFile(workbook, "w").close()
+    assert "is no backup" in metercast("bridge", "backup", workbook, "--data", data).err
+    for _ in range(2):
+        assert metercast("bridge", "backup", file, "--data", data).code == 0
     assert "not empty" in metercast("bridge", "restore", file, "--data", data).err
     whole = file.read_bytes()
     for damaged in (whole[: len(whole) // 2], whole[:500] + bytes(20) + whole[520:]):
