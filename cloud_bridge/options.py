@@ -1,12 +1,9 @@
 """What the bridge's commands have in common."""
 
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
-from sqlalchemy.orm import Session
 
 from cloud_bridge.data_folder import DATABASE_FILE, DataFolder
 from cloud_bridge.settings import SETTINGS_FILE
@@ -25,9 +22,3 @@ def existing(data: Path) -> DataFolder:
     if not any((data / name).exists() for name in (DATABASE_FILE, SETTINGS_FILE)):
         raise InputError(f"{data} holds no bridge. `bridge serve` or `add-device` starts one.")
     return DataFolder(data)
-
-
-@contextmanager
-def transaction(data: Path) -> Iterator[Session]:
-    with closing(DataFolder(data)) as folder, folder.database.write() as session:
-        yield session

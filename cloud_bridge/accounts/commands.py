@@ -10,8 +10,9 @@ from sqlalchemy.orm import Session
 
 from cloud_bridge.accounts import tokens, users
 from cloud_bridge.accounts.tables import User
+from cloud_bridge.data_folder import DataFolder
 from cloud_bridge.fleet.devices import meter_at
-from cloud_bridge.options import Data, existing, transaction
+from cloud_bridge.options import Data, existing
 
 app = typer.Typer(help="Manage the portal's users and their API tokens.", no_args_is_help=True)
 
@@ -27,7 +28,7 @@ def add(
     ] = None,
 ) -> None:
     """Add a user, and print their password."""
-    with transaction(data) as session:
+    with closing(DataFolder(data)) as folder, folder.database.write() as session:
         meters = [meter_at(session, path) for path in meter or []]
         password = users.add_user(session, name, role, meters)
     print(password)

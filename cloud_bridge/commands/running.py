@@ -18,7 +18,7 @@ from cloud_bridge.mqtt.link import BridgeLink
 from cloud_bridge.mqtt.mosquitto import CONFIG_FILE, Listeners, write_configuration, write_passwords
 from cloud_bridge.operations.audit import COMMAND_LINE
 from cloud_bridge.operations.webhook import set_webhook
-from cloud_bridge.options import Data, Scheduler, existing, transaction
+from cloud_bridge.options import Data, Scheduler, existing
 from cloud_bridge.service import Bridge
 from cloud_bridge.settings import SETTINGS_FILE
 from firmware_py.errors import InputError
@@ -95,7 +95,7 @@ def mosquitto(
 @app.command()
 def webhook(url: Annotated[str, typer.Argument(help="Or 'none'.")], data: Data) -> None:
     """Post alerts and alarms to a URL. Prints the secret that signs each call."""
-    with transaction(data) as session:
+    with closing(existing(data)) as folder, folder.database.write() as session:
         secret = set_webhook(session, None if url == "none" else url, COMMAND_LINE)
     print(secret or "There is no webhook now.")
 

@@ -88,6 +88,12 @@ def test_a_second_machine_without_the_keys_is_told_to_copy_them(postgresql_folde
         Bridge(tmp_path)
 
 
+@pytest.mark.parametrize("command", ["webhook none", "weather none", "keys", "user reset ana"])
+def test_a_mistyped_folder_does_not_become_a_bridge(metercast, tmp_path, command):
+    assert "holds no bridge" in metercast("bridge", *command.split(), "--data", tmp_path / "x").err
+    assert not (tmp_path / "x").exists()
+
+
 def test_a_port_in_use_is_named(sqlite_folder):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
