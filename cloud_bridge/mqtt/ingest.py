@@ -153,6 +153,8 @@ class _Intake:
                     kept = message._replace(payload=ascii([meter, wire]).encode())
                     self.rejects.append((kept, f"record {sequence}: {error}"))
             done.append(sequence)
+        if device.queued:  # Its next report may be hours away, long after the backlog has drained.
+            device.queued = max(0, device.queued - len(done))
         return encode_ack(store, done) if done else None
 
     def _seen(self, device: Device, store: int) -> SequenceSet:

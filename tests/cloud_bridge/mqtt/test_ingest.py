@@ -148,3 +148,11 @@ def test_a_revoked_device_is_not_heard(database):
         revoke(session, device_named(session, "site"), "ana")
     assert ingest(database, "site", encode_batch(77, [FIRST])) is None
     assert stored(database, Device.last_seen_s) == [None]
+
+
+def test_a_reported_queue_shrinks_as_its_records_are_stored(folder):
+    site = Site(folder.database, "site")
+    site.report_health()  # With three records queued.
+    for left in (1, 0):
+        site.measure(MONDAY, [10, 20])
+        assert stored(folder.database, Device.queued) == [left]
