@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
+from sqlalchemy import update
 
+from cloud_bridge.areas.conditions import QUANTITIES
 from cloud_bridge.areas.registry import area_named
 from cloud_bridge.areas.weather import store_weather
-from cloud_bridge.database.tables import AlertRow, ForecastRow, Job, Point, ZoneHour
+from cloud_bridge.database.tables import AlertRow, ForecastRow, Job, Point, Zone, ZoneHour
 from cloud_bridge.demand import edits
 from cloud_bridge.demand.accuracy import accuracy
 from cloud_bridge.demand.forecasts import adjust, forecast_ahead
@@ -16,10 +18,12 @@ from cloud_bridge.zones.registry import ZoneSettings
 from firmware_py.errors import InputError
 from firmware_py.metering.quality import ESTIMATED, MEASURED, SUSPECT
 from firmware_py.wire.records import Hours
+from models_export.methods.catalogue import METHODS
 from models_export.series import Series
 from tests.cloud_bridge.fleets import DAY, HOUR, MONDAY, Site, flat_forecast, stored
 
 SHAPE = [1000 + 100 * hour for hour in range(24)]
+YEARLY = {"base-seasonal"}  # The methods that need all the seasons.
 
 
 class Town:
@@ -152,23 +156,43 @@ def test_three_hours_beyond_the_dead_band_raise_an_alarm_and_a_new_forecast(sqli
     assert seen == [(None, 1), (None, 1), (None, 1), (500, 2), (500, 2), (None, 2)]
 
 
-@pytest.mark.parametrize("method", ["hybrid", "fourier", "similar-day"])
-def test_a_method_forecasts_a_zone_from_imported_history_and_is_scored(sqlite_folder, method):
-    town, database = Town(sqlite_folder, method=method), sqlite_folder.database
-    noise = np.random.default_rng(0).normal(1, 0.02, (2, 24 * 44))
-    with database.write() as session:
-        volumes_ml = 1000 * np.array(SHAPE * 44) * noise[0]
-        edits.import_series(session, town.zone, Series("old", MONDAY, volumes_ml), "ana")
-    if method == "similar-day":
-        with pytest.raises(InputError, match=r"needs temperature\. Add weather to the area"):
-            issue_forecast(database, town.zone, MONDAY + 42 * DAY)
-    with database.write() as session:
-        until_tomorrow = {"temperature_c": Series("t", MONDAY, 20 * noise[1, : 24 * 43])}
+def town_with_history(folder, days, **settings):
+    """Its imported hours have 2% of noise."""
+    town, noise = Town(folder, **settings), np.random.default_rng(0).normal(1, 0.02, 24 * days)
+    history = Series("old", MONDAY, 1000 * np.array(SHAPE * days) * noise)
+    with folder.database.write() as session:
+        edits.import_series(session, town.zone, history, "ana")
+    return town
+
+
+@pytest.mark.parametrize(("days", "methods"), [(42, set(METHODS) - YEARLY), (370, YEARLY)])
+def test_every_method_forecasts_a_zone_in_a_job(sqlite_folder, days, methods):
+    town = town_with_history(sqlite_folder, days)
+    noise = np.random.default_rng(1).normal(1, 0.1, (len(QUANTITIES), 24 * (days + 1)))
+    with town.database.write() as session:
+        until_tomorrow = {q: Series(q, MONDAY, 20 * noise[i]) for i, q in enumerate(QUANTITIES)}
         store_weather(session, area_named(session, "default"), until_tomorrow)
-    issue_forecast(database, town.zone, MONDAY + 42 * DAY)
-    assert score_due(database, MONDAY + 45 * DAY) == 1
-    with database.read() as session:
-        assert 0.01 < accuracy(session, town.zone, MONDAY, MONDAY + 45 * DAY).hourly_aare < 0.07
+    for method in sorted(methods):
+        with town.database.write() as session:
+            session.execute(update(Zone).values(method=method))
+        town.run(24 * days)
+        ratios = np.array(town.ahead(24 * days).expected_ml) / SHAPE / 1000
+        assert abs(ratios - 1).mean() < 0.07, method  # The hourly benchmark.
+    assert set(stored(town.database, ForecastRow.method)) == methods
+
+
+def test_a_method_that_lacks_weather_says_where_to_add_it(sqlite_folder):
+    town = town_with_history(sqlite_folder, 42, method="similar-day")
+    with pytest.raises(InputError, match=r"needs temperature\. Add weather to the area"):
+        issue_forecast(town.database, town.zone, MONDAY + 42 * DAY)
+
+
+def test_a_zones_forecast_is_scored_against_imported_history(sqlite_folder):
+    town = town_with_history(sqlite_folder, 16)
+    issue_forecast(town.database, town.zone, MONDAY + 14 * DAY)
+    assert score_due(town.database, MONDAY + 17 * DAY) == 1
+    with town.database.read() as session:
+        assert 0.01 < accuracy(session, town.zone, MONDAY, MONDAY + 17 * DAY).hourly_aare < 0.04
 
 
 def test_deleting_a_zone_takes_its_rows_and_leaves_its_meters(folder):
