@@ -23,7 +23,7 @@ def require(user: User, *roles: Role) -> None:
 def audit_if_staff(session: Session, user: User, meter: Meter, action: str) -> None:
     """What customers do with their own home is not recorded. What is done for them is."""
     if user.role != "customer":
-        audit.record(session, user.name, action, meter.path)
+        audit.record(session, user.name, action, meter)
 
 
 def meter_for(session: Session, user: User, meter_id: int) -> Meter:

@@ -30,7 +30,7 @@ def mark_bad(
     """The hours are left out of training, scores and zones."""
     _override(session, point, checks.hours(start_s, end_s), None)
     detail = f"{audit.span_text(point, start_s, end_s)}: {checks.line(reason, 'the reason')}"
-    audit.record(session, actor, "marked history as bad", point.path, detail)
+    audit.record(session, actor, "marked history as bad", point, detail)
 
 
 def correct(
@@ -43,7 +43,7 @@ def correct(
     change = f"{before_ml / 1000:,.1f} L to {ml_per_h * len(starts) / 1000:,.1f} L"
     detail = f"{audit.span_text(point, start_s, end_s)}, {change}"
     detail += f": {checks.line(reason, 'the reason')}"
-    audit.record(session, actor, "corrected history", point.path, detail)
+    audit.record(session, actor, "corrected history", point, detail)
 
 
 def undo(session: Session, point: Point, start_s: int, end_s: int, actor: str) -> None:
@@ -52,7 +52,7 @@ def undo(session: Session, point: Point, start_s: int, end_s: int, actor: str) -
     session.execute(delete(Correction).where(Correction.point_id == point.id, within))
     _note_changed(session, point, starts[0], starts[-1])
     detail = audit.span_text(point, start_s, end_s)
-    audit.record(session, actor, "undid corrections", point.path, detail)
+    audit.record(session, actor, "undid corrections", point, detail)
 
 
 def read_one_series(
@@ -85,7 +85,7 @@ def import_series(session: Session, point: Point, series_ml: Series, actor: str)
     if not isinstance(point, Zone):
         owe_meter(session, HISTORY, point.id)
     detail = f"{len(rows):,} hours, {audit.span_text(point, starts[0], starts[-1] + HOUR_S)}"
-    audit.record(session, actor, "imported history", point.path, detail)
+    audit.record(session, actor, "imported history", point, detail)
     return len(rows)
 
 

@@ -87,7 +87,7 @@ def remove_adjustment(session: Session, adjustment: Adjustment, actor: str) -> N
 def _note(session: Session, point: Point, adjustment: Adjustment, action: str, actor: str) -> None:
     span = audit.span_text(point, adjustment.start_s, adjustment.end_s)
     size = f"{adjustment.percent:+g}% and {adjustment.extra_ml_per_h / 1000:+,.0f} L an hour"
-    audit.record(session, actor, action, point.path, f"{span}, {size}: {adjustment.reason}")
+    audit.record(session, actor, action, point, f"{span}, {size}: {adjustment.reason}")
 
 
 def _apply(adjustment: Adjustment, forecast: Forecast) -> None:

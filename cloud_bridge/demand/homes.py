@@ -71,4 +71,4 @@ def delete_meter_data(session: Session, meter: Meter, actor: str) -> None:
     session.execute(delete(tables.Reject).filter_by(device=meter.device.name))
     for subject in (SURVEY, AWAY):
         owe_meter(session, subject, meter.id)
-    audit.record(session, actor, "deleted a meter's data", meter.path)
+    audit.record(session, actor, "deleted a meter's data", meter)

@@ -35,9 +35,12 @@ MAX_ATTEMPTS = 3
 def request(session: Session, kind: str, subject: str, actor: str) -> Job:
     """Ask for a job. If the same one is already waiting, that is the answer."""
     table = SUBJECTS[checks.choice(kind, "a job", SUBJECTS)]
+    named = None
     if table is None:
         subject = ""
-    elif not subject.isprintable() or not session.scalar(select(table).filter_by(name=subject)):
+    elif subject.isprintable():
+        named = session.scalar(select(table).filter_by(name=subject))
+    if table and named is None:
         raise InputError(f"there is no {table.__name__.lower()} {subject!r:.80}")
     job = session.scalar(select(Job).filter_by(kind=kind, subject=subject, state=QUEUED).limit(1))
     if job is None:
@@ -45,7 +48,8 @@ def request(session: Session, kind: str, subject: str, actor: str) -> Job:
         session.add(job)
         session.flush()
     if actor != audit.BRIDGE:
-        audit.record(session, actor, "asked for a job", subject, kind)
+        about = named if isinstance(named, Zone) else subject
+        audit.record(session, actor, "asked for a job", about, kind)
     return job
 
 

@@ -23,7 +23,7 @@ def alerts(point: Point | None = None, open_only: bool = False) -> Select[AlertR
 def acknowledge(session: Session, alert: AlertRow, actor: str) -> None:
     if alert.acknowledged_s is None:
         alert.acknowledged_s, alert.acknowledged_by = int(time.time()), actor
-        audit.record(session, actor, "acknowledged an alarm", alert.point.path, alert.kind)
+        audit.record(session, actor, "acknowledged an alarm", alert.point, alert.kind)
 
 
 def store_alert(session: Session, point_id: int, alert: Alert, now_s: int) -> None:

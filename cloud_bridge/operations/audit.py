@@ -12,17 +12,21 @@ from cloud_bridge.database.tables import AuditEntry, Point
 BRIDGE, COMMAND_LINE = "(bridge)", "(command line)"  # Actors that are not users.
 
 
-def record(session: Session, actor: str, action: str, subject: str, detail: str = "") -> None:
-    now_s = int(time.time())
-    session.add(
-        AuditEntry(time_s=now_s, actor=actor, action=action, subject=subject, detail=detail)
-    )
+def record(
+    session: Session, actor: str, action: str, subject: Point | str, detail: str = ""
+) -> None:
+    entry = AuditEntry(time_s=int(time.time()), actor=actor, action=action, detail=detail)
+    if isinstance(subject, Point):
+        entry.subject, entry.point_id = subject.path, subject.id
+    else:
+        entry.subject = subject
+    session.add(entry)
 
 
-def trail(subject: str | None = None) -> Select[AuditEntry]:
-    """Newest first. The subject of a meter or a zone is its `path`."""
+def trail(point: Point | None = None) -> Select[AuditEntry]:
+    """Newest first."""
     query = select(AuditEntry).order_by(AuditEntry.id.desc())
-    return query if subject is None else query.filter_by(subject=subject)
+    return query if point is None else query.filter_by(point_id=point.id)
 
 
 def span_text(point: Point, start_s: int, end_s: int) -> str:

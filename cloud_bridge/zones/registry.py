@@ -38,7 +38,7 @@ def create_zone(session: Session, settings: ZoneSettings, actor: str) -> Zone:
     zone = Zone(**_checked(session, settings, None))
     session.add(zone)
     session.flush()
-    audit.record(session, actor, "created a zone", zone.name)
+    audit.record(session, actor, "created a zone", zone)
     return zone
 
 
@@ -49,7 +49,7 @@ def change_zone(session: Session, zone: Zone, settings: ZoneSettings, actor: str
             changes.append(f"{name} from {getattr(zone, name)} to {value}")
             setattr(zone, name, value)
     if changes:
-        audit.record(session, actor, "changed a zone", zone.name, ", ".join(changes))
+        audit.record(session, actor, "changed a zone", zone, ", ".join(changes))
         refresh(session, zone)
 
 
@@ -68,7 +68,7 @@ def set_members(session: Session, zone: Zone, signs: Mapping[Meter, int], actor:
     words = {1: "added", -1: "subtracted", 0: "took out"}
     changes = [f"{words[sign]} {meter.path}" for meter, sign in signs.items()]
     detail = ", ".join(changes[:10]) + (f" and {len(changes) - 10:,} more" * (len(changes) > 10))
-    audit.record(session, actor, "changed a zone's members", zone.name, detail)
+    audit.record(session, actor, "changed a zone's members", zone, detail)
     note_stale(session, zone, 0)
 
 
@@ -82,7 +82,7 @@ def record_storage(session: Session, zone: Zone, levels_ml: Mapping[int, int], a
     ]
     upsert(session, StorageLevel, rows)
     detail = f"{len(rows):,} levels, {audit.span_text(zone, min(levels_ml), max(levels_ml))}"
-    audit.record(session, actor, "recorded storage", zone.name, detail)
+    audit.record(session, actor, "recorded storage", zone, detail)
     note_stale(session, zone, min(levels_ml) - HOUR_S)
 
 

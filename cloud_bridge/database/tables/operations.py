@@ -1,6 +1,6 @@
 """Alerts, jobs and the audit trail."""
 
-from sqlalchemy import UniqueConstraint
+from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from cloud_bridge.database.tables.base import Base, Big, BigId, Point, PointId, TextKey
@@ -58,5 +58,8 @@ class AuditEntry(Base):
     time_s: Mapped[Big]
     actor: Mapped[str]
     action: Mapped[str]
-    subject: Mapped[str] = mapped_column(index=True)
+    subject: Mapped[str]  # Its name at the time. A zone, a device and a user may share one.
+    point_id: Mapped[int | None] = mapped_column(
+        ForeignKey("points.id", ondelete="SET NULL"), index=True
+    )
     detail: Mapped[str]

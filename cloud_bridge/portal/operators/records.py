@@ -31,7 +31,7 @@ def records(visit: Visit, point: ThePoint, page: PageNumber = 1) -> Response:
         point,
         "operators/records.html",
         adjustments=forecasts.adjustments(visit.session, point, visit.now_s),
-        entries=page_of(visit.session, audit.trail(point.path), page),
+        entries=page_of(visit.session, audit.trail(point), page),
     )
 
 

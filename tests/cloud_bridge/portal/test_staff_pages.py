@@ -1,13 +1,14 @@
 import gzip
 import re
 import tomllib
+from dataclasses import replace
 from html import unescape
 
 from sqlalchemy import event, select, update
 
 from cloud_bridge.database.tables import Area, Device, ModelRow, Score, WeatherHour, Zone
 from cloud_bridge.fleet.devices import is_device_password, meter_at
-from cloud_bridge.zones.registry import set_members
+from cloud_bridge.zones.registry import ZoneSettings, change_zone, set_members
 from tests.cloud_bridge.portal.town import MARKUP, NOW, OWN, ZONE, words
 
 RECORDS = "/meters/1/records"
@@ -42,6 +43,17 @@ def test_what_an_operator_does_for_a_customer_is_audited_and_their_own_doing_is_
     trail = operator.read("/audit")
     assert "Changed the budget street/own operator" in trail
     assert "away" not in trail
+
+
+def test_a_zones_trail_follows_it_through_a_new_name_and_leaves_out_its_namesakes(operator):
+    with operator.database.write() as session:
+        zone = session.get(Zone, ZONE)
+        change_zone(session, zone, replace(ZoneSettings.of(zone), name="street"), "ana")
+    trail = operator.read("/zones/3/records")
+    assert "Created a zone" in trail
+    assert "Enrolled a device" not in trail
+    operator.submit("/zones/3/delete", sure="true")
+    assert re.search("Deleted a zone .* Changed a zone .* Created a zone", operator.read("/audit"))
 
 
 def test_an_adjustment_changes_the_forecast_until_it_is_removed(operator):
