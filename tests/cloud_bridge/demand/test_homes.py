@@ -36,7 +36,7 @@ def test_deleting_a_meters_data_leaves_nothing_of_it_and_all_of_its_neighbours(f
     with folder.database.write() as session:
         before = tables_that_name(session, sites[1].meter)
         homes.delete_meter_data(session, sites[0].meter, "ana")
-        assert tables_that_name(session, sites[0].meter) == {"deliveries"}
+        assert tables_that_name(session, sites[0].meter) == {"deliveries", "audit"}
         assert tables_that_name(session, sites[1].meter) == before
         home = homes.home_of(session, sites[1].meter)
-        assert (len(before), home.budget_ml, home.absent) == (11, 9000, [4])
+        assert (len(before), home.budget_ml, home.absent) == (12, 9000, [4])
