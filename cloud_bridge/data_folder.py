@@ -1,6 +1,5 @@
 """What a bridge keeps on disk."""
 
-from functools import lru_cache
 from pathlib import Path
 
 from sqlalchemy import select
@@ -16,6 +15,8 @@ from models_export.export.signing import SigningKey
 
 DATABASE_FILE, KEY_FILE, SPARE_KEY_FILE = "bridge.db", "signing-key.pem", "spare-key.pem"
 LOOPBACK, MQTT_PORT = "127.0.0.1", 1883
+
+_keys_by_pem: dict[bytes, SigningKey] = {}
 
 
 class DataFolder:
@@ -73,10 +74,9 @@ class DataFolder:
 
 
 def _open_key(path: Path) -> SigningKey:
-    return _read_key(path, path.read_bytes()) if path.exists() else SigningKey.open(path)
-
-
-@lru_cache(maxsize=8)
-def _read_key(path: Path, _: bytes) -> SigningKey:
     """Checking an RSA key is slow, so it is done again only when the file has changed."""
-    return SigningKey.open(path)
+    if not path.exists():
+        return SigningKey.open(path)
+    if (pem := path.read_bytes()) not in _keys_by_pem:
+        _keys_by_pem[pem] = SigningKey.open(path)
+    return _keys_by_pem[pem]
