@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from cloud_bridge.accounts import tokens, users
 from cloud_bridge.accounts.tables import User
 from cloud_bridge.data_folder import DataFolder
-from cloud_bridge.fleet.devices import meter_at
+from cloud_bridge.demand.points import known_meter
 from cloud_bridge.options import Data, existing
 
 app = typer.Typer(help="Manage the portal's users and their API tokens.", no_args_is_help=True)
@@ -29,7 +29,7 @@ def add(
 ) -> None:
     """Add a user, and print their password."""
     with closing(DataFolder(data)) as folder, folder.database.write() as session:
-        meters = [meter_at(session, path) for path in meter or []]
+        meters = [known_meter(session, path) for path in meter or []]
         password = users.add_user(session, name, role, meters)
     print(password)
 

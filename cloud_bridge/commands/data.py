@@ -1,6 +1,7 @@
 """Commands that bring in history, storage levels and weather."""
 
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +12,7 @@ from cloud_bridge.areas.registry import area_named
 from cloud_bridge.areas.weather import read_area_weather, set_weather_url, store_weather
 from cloud_bridge.database.tables import Area
 from cloud_bridge.demand.edits import import_series, read_one_series
-from cloud_bridge.fleet.devices import DEFAULT, meter_at
+from cloud_bridge.fleet.devices import DEFAULT, device_named, meter_at
 from cloud_bridge.jobs import queue
 from cloud_bridge.operations import audit
 from cloud_bridge.operations.audit import COMMAND_LINE
@@ -38,11 +39,11 @@ def import_history(
     """Import the history of a meter or a zone. A meter's device starts from it."""
     find = meter_at if "/" in into else zone_named  # A meter may have yet to report.
     with closing(existing(data)) as folder:
+        with folder.database.read() as session:
+            tz = _timezone_of(session, into)
+        series = read_one_series(file, replace(reading, tz=reading.tz or tz))
         with folder.database.write() as session:
-            point = find(session, into)
-        series = read_one_series(point, file, reading)
-        with folder.database.write() as session:
-            hours = import_series(session, point, series, COMMAND_LINE)
+            hours = import_series(session, find(session, into), series, COMMAND_LINE)
     print(f"{hours:,} hours imported into {into}")
 
 
@@ -98,6 +99,12 @@ def weather(
             else:
                 news = _follow(session, place, None if source == "none" else source)
     print(news)
+
+
+def _timezone_of(session: Session, path: str) -> str:
+    """Without making the meter, which a file that cannot be read should not leave behind."""
+    device, is_meter, _ = path.partition("/")
+    return (device_named(session, device) if is_meter else zone_named(session, path)).timezone
 
 
 def _follow(session: Session, area: Area, url: str | None) -> str:

@@ -1,6 +1,5 @@
 """Marking, correcting and importing history. What devices measured stays underneath."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -55,12 +54,9 @@ def undo(session: Session, point: Point, start_s: int, end_s: int, actor: str) -
     audit.record(session, actor, "undid corrections", point, detail)
 
 
-def read_one_series(
-    point: Point, path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES
-) -> Series:
-    """Millilitres by the hour. Times without an offset are local to the point."""
-    local = replace(options, tz=options.tz or point.place[0])
-    series = read_history(path, local, max_bytes).series
+def read_one_series(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Series:
+    """Millilitres by the hour."""
+    series = read_history(path, options, max_bytes).series
     if len(series) > 1:
         names = ", ".join(one.name for one in series[:10])
         raise InputError(f"{path.name} has {len(series)} series. Choose a column from: {names}.")

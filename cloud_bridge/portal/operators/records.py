@@ -1,6 +1,5 @@
 """Changing a meter's or a zone's history and forecast by hand."""
 
-from functools import partial
 from typing import Annotated, Literal
 
 from fastapi import Form, Request, Response
@@ -89,7 +88,7 @@ def import_history(request: Request, user: CurrentUser, point_id: Key, upload: U
     database = database_of(request)
     with database.read() as session:
         point = point_for(request, session, user, point_id)
-    series = upload.read(partial(edits.read_one_series, point), tz=point.place[0])
+    series = upload.read(edits.read_one_series, tz=point.place[0])
     with database.write() as session:
         hours = edits.import_series(session, point, series, user.name)
     return done(request, f"Imported {count(hours, 'hour')} from {upload.path.name}.")

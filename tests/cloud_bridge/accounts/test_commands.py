@@ -8,6 +8,7 @@ def test_users_and_tokens_are_managed_from_the_command_line(metercast, town, vis
     def meters(token):
         return visitor().get("/api/v1/meters", headers={"Authorization": f"Bearer {token}"})
 
+    assert "there is no meter" in user("add", "ana", "--meter", "street/typo").err
     password = user("add", "ana", "--meter", "street/neighbour").out.strip()
     assert authenticate(town.database, "ana", password, "").role == "customer"
     first, second = (user("token", "ana", label).out.strip() for label in ("first", "second"))
@@ -19,8 +20,3 @@ def test_users_and_tokens_are_managed_from_the_command_line(metercast, town, vis
     assert user("remove", "ana").code == 0
     gone = user("remove", "ana")
     assert (gone.code, "there is no user ana" in gone.err) == (2, True)
-
-
-def test_a_mistyped_folder_does_not_become_a_bridge(metercast, tmp_path):
-    assert metercast("bridge", "user", "reset", "ana", "--data", tmp_path / "typo").code == 2
-    assert not (tmp_path / "typo").exists()

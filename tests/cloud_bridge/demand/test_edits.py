@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cloud_bridge.database.tables import AuditEntry, HourRow, ImportedHour
+from cloud_bridge.database.tables import AuditEntry, HourRow, ImportedHour, Meter
 from cloud_bridge.demand import edits, history
 from cloud_bridge.demand.forecasts import adjust, forecast_ahead, remove_adjustment
 from firmware_py.errors import InputError
@@ -54,6 +54,8 @@ def test_a_file_is_imported_in_the_meters_time_zone_and_twice_changes_nothing(
 ):
     Site(sqlite_folder.database, "site", "Europe/Rome")
     file = tmp_path / "old.csv"
+    metercast("bridge", "import", file, "--into", "site/new", "--data", sqlite_folder.path)
+    assert stored(sqlite_folder.database, Meter.name) == ["m"]  # There was no file yet.
     file.write_text("time,flow (L/s)\n2024-01-01 01:00,1\n2024-01-01 02:00,2\n2024-01-01 03:00,3\n")
     for _ in range(2):
         run = metercast(
