@@ -24,6 +24,11 @@ def build_package(
     board = load_toml(BoardConfig, config)
     if not board.broker.ca_file:
         print("warning: without broker.ca_file the link is not encrypted", file=sys.stderr)
+    if board.broker.host in ("127.0.0.1", "localhost"):
+        print(
+            "warning: a board cannot reach a broker on loopback. Change broker.host.",
+            file=sys.stderr,
+        )
     for path in build(board, out, int(time.time())):
         print(f"{path.stat().st_size:7} {path}")
     print(f"Install with: mpremote mip install --target=/ {out.as_posix()}/package.json")

@@ -45,7 +45,7 @@ class Bench:
             DEVICE,
             "UTC",
             [bridge.key.public],
-            Wifi("", ""),
+            Wifi("bench", ""),
             Broker("127.0.0.1", password, bridge.mqtt_port),
             Meter(METER, Gpio(0, ML_PER_PULSE), interval_s=INTERVAL_S),
             TimeServer("127.0.0.1", self.time_server.port),

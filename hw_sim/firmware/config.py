@@ -1,7 +1,7 @@
 """A board's TOML configuration, and the settings that the firmware gets from it."""
 
 import ssl
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -20,12 +20,23 @@ Pin = Annotated[int, Within(0, 48)]
 Board = Literal["esp32", "pico-w", "unix"]
 
 _YEAR_S = 366 * DAY_S
+_PICO_PINS = (*range(23), 26, 27, 28)  # The others drive its radio.
+_PICO_TX_PINS = {0: (0, 12, 16, 28), 1: (4, 8, 20)}  # By UART.
+_PICO_RX_PINS = {0: (1, 13, 17), 1: (5, 9, 21)}
+
+
+def _check_host(host: str) -> None:
+    require(host and not set(host) & set(":/ "), "host must be a bare name or an IPv4 address")
 
 
 @dataclass(frozen=True)
 class Wifi:
     ssid: str
     password: str = field(repr=False)
+
+    def __post_init__(self) -> None:
+        require(1 <= len(self.ssid.encode()) <= 32, "ssid must have 1 to 32 bytes")
+        require(len(self.password.encode()) <= 64, "password must have at most 64 bytes")
 
 
 @dataclass(frozen=True)
@@ -39,9 +50,7 @@ class Broker:
     ca_file: Path | None = None
 
     def __post_init__(self) -> None:
-        require(
-            self.host and not set(self.host) & set(":/ "), "host must be a bare name or address"
-        )
+        _check_host(self.host)
         self.authority_der()
 
     def authority_der(self) -> bytes:
@@ -63,6 +72,9 @@ class Broker:
 class TimeServer:
     host: str = "pool.ntp.org"
     port: Port = 123
+
+    def __post_init__(self) -> None:
+        _check_host(self.host)
 
 
 @dataclass(frozen=True)
@@ -126,6 +138,26 @@ class BoardConfig:
         check_timezone(self.timezone)
         for key in self.model_keys:
             parse_key(key)
+        # A chip would find these out itself, and restart for ever.
+        if self.board == "pico-w":
+            _check_pico_wiring(self.meter)
+        elif self.board == "esp32" and self.meter.modbus:
+            require(self.meter.modbus.uart, "meter.modbus.uart 0 is an ESP32's console. Use 1.")
+
+
+def _check_pico_wiring(meter: Meter) -> None:
+    pins: list[tuple[str, int | None, tuple[int, ...]]] = []
+    if meter.gpio:
+        pins.append(("gpio.pin", meter.gpio.pin, _PICO_PINS))
+    if modbus := meter.modbus:
+        uart = modbus.uart
+        require(uart in _PICO_TX_PINS, "meter.modbus.uart must be 0 or 1 on a Pico W")
+        pins.append((f"modbus.tx_pin of UART {uart}", modbus.tx_pin, _PICO_TX_PINS[uart]))
+        pins.append((f"modbus.rx_pin of UART {uart}", modbus.rx_pin, _PICO_RX_PINS[uart]))
+        pins.append(("modbus.driver_pin", modbus.driver_pin, _PICO_PINS))
+    for key, pin, usable in pins:
+        choices = ", ".join(map(str, usable))
+        require(pin is None or pin in usable, f"meter.{key} must be one of {choices} on a Pico W")
 
 
 def settings_of(config: BoardConfig, now_s: int) -> dict[str, Any]:
@@ -163,9 +195,11 @@ def _source(source: Gpio | Modbus | None) -> dict[str, Any]:
     modbus = asdict(source)
     modbus["ul_per_count"] = round(1000 * modbus.pop("ml_per_count"))
     modbus["timeout_ms"] = round(1000 * modbus.pop("timeout_s"))
+    # The total must wrap where the board's rounded scale puts it, or a wrap books the difference.
+    rounded = replace(source, ml_per_count=modbus["ul_per_count"] / 1000)
     return {
         "modbus": modbus,
-        "modulus_ml": source.modulus_ml,
+        "modulus_ml": rounded.modulus_ml,
         "resolution_ml": source.resolution_ml,
     }
 

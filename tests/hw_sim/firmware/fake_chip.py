@@ -17,6 +17,13 @@ def say(*words):
     print(now_ms // 1000, *words)
 
 
+def without_heap(callback, source):
+    """As in a hard interrupt."""
+    micropython.heap_lock()
+    callback(source)
+    micropython.heap_unlock()
+
+
 class Pin:
     IN, OUT, PULL_UP, IRQ_FALLING, IRQ_RISING = 0, 1, 2, 4, 8
     level, handler = 1, None
@@ -31,7 +38,7 @@ class Pin:
 
     def irq(self, handler, trigger, **options):
         say("irq", trigger, options)
-        Pin.handler = lambda: handler(self)
+        Pin.handler = lambda: without_heap(handler, self)
 
 
 class UART:
@@ -58,18 +65,25 @@ class Timer:
         say("timer", id)
 
     def init(self, *, period, callback, hard=False):
-        Timer.beat = lambda: callback(self)
+        Timer.beat = lambda: without_heap(callback, self)
 
 
-class WDT:
-    bites_ms = None
-
-    def __init__(self, *, timeout):
-        self.timeout = timeout
-        self.feed()
+class Watchdog:
+    def __init__(self):
+        self.timeout = self.bites_ms = 0
 
     def feed(self):
-        WDT.bites_ms = now_ms + self.timeout
+        self.bites_ms = now_ms + self.timeout
+
+
+watchdog = Watchdog()
+
+
+def WDT(*, timeout):
+    """A chip has the one object from the start."""
+    watchdog.timeout = timeout
+    watchdog.feed()
+    return watchdog
 
 
 class WLAN:
@@ -88,11 +102,9 @@ def sleep_ms(duration_ms):
         now_ms += 100
         if Pin.handler and 10_000 <= now_ms < 14_000:
             Pin.level = 1 - Pin.level
-            micropython.heap_lock()  # As in a hard interrupt.
             Pin.handler()
-            micropython.heap_unlock()
         Timer.beat()
-        if WDT.bites_ms and now_ms > WDT.bites_ms:
+        if 0 < watchdog.bites_ms < now_ms:
             say("watchdog")
             sys.exit()
 

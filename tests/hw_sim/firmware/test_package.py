@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 from firmware_py.board.flash import Flash
+from firmware_py.board.modbus import total_ml_in
+from firmware_py.board.settings import load_settings
 from firmware_py.board.slots import Slots
 
 FAKE_CHIP = Path(__file__).with_name("fake_chip.py")
@@ -22,6 +24,7 @@ time_server = { host = "127.0.0.1" }
 [meter]
 name = "main"
 """
+PICO = CONFIG.replace("esp32", "pico-w")
 
 
 @pytest.fixture
@@ -52,10 +55,26 @@ def test_mip_installs_a_package_that_counts_pulses_and_is_watched(build, micropy
 
 
 def test_a_pico_w_drives_the_rs485_line_only_while_it_sends(build, micropython, tmp_path):
-    assert build(CONFIG.replace("esp32", "pico-w") + MODBUS).code == 0
+    assert build(PICO + MODBUS).code == 0
     log = [line[2:] for line in micropython(FAKE_CHIP, tmp_path / "package").splitlines()]
     exchange = ["pin 7 1", "sent 010300000002c40b", "flushed", "pin 7 0"]
     assert log[:6] == ["timer -1", "uart 1 9600 0 8 9", *exchange]
+
+
+def test_a_pico_w_counts_pulses_in_interrupts_that_may_not_allocate(build, micropython, tmp_path):
+    assert build(PICO + GPIO).code == 0
+    log = micropython(FAKE_CHIP, tmp_path / "package").splitlines()
+    assert Slots(Flash(str(tmp_path / "package/metercast")), "total").load(int) == 20 * 500_000
+    seconds, last = log[-1].split()
+    assert (last, int(seconds)) == ("watchdog", pytest.approx(200 + 600 + 8, abs=11))
+
+
+def test_a_register_in_gallons_wraps_without_a_jump(build, tmp_path):
+    run = build(PICO + MODBUS + "ml_per_count = 3785.411784")
+    assert "cannot reach a broker on loopback" in run.err
+    settings = load_settings(Flash(str(tmp_path / "package/metercast")))
+    last_ml = total_ml_in(b"\xff" * 4, settings["modbus"])
+    assert settings["modulus_ml"] - last_ml == pytest.approx(3785, abs=1)
 
 
 @pytest.mark.parametrize(
@@ -68,8 +87,15 @@ def test_a_pico_w_drives_the_rs485_line_only_while_it_sends(build, micropython, 
         (CONFIG.replace("[]", '["abc"]') + GPIO, "model key"),
         (CONFIG.replace('"token"', '"x", ca_file = "board.toml"') + GPIO, "no PEM certificate"),
         (CONFIG + MODBUS.replace("9", "8"), "must differ"),
+        (CONFIG + MODBUS + "uart = 0", "console"),
+        (CONFIG.replace('"home"', '""') + GPIO, "wifi.ssid must have 1 to 32 bytes"),
+        (CONFIG.replace('1" }', '1:123" }') + GPIO, "time_server.host must be a bare name"),
+        (PICO + MODBUS + "uart = 2", "uart must be 0 or 1"),
+        (PICO + MODBUS + "uart = 0", "tx_pin of UART 0 must be one of 0, 12, 16, 28"),
+        (PICO + MODBUS.replace("9", "10"), "rx_pin of UART 1 must be one of 5, 9, 21"),
+        (PICO + GPIO.replace("4", "25"), "meter.gpio.pin must be one of"),
     ],
-    ids=range(7),
+    ids=range(14),
 )
 def test_a_wrong_setting_is_named_and_nothing_is_built(build, tmp_path, config, problem):
     run = build(config)
