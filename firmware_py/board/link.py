@@ -73,7 +73,8 @@ class Link:
                 return
         if uptime_s - self._heard_s > TIMEOUT_S:
             self.drop("no answer")
-        elif self.is_ready and uptime_s >= self._ping_at_s:
+        elif self.is_ready and uptime_s >= self._ping_at_s and not self._unsent:
+            # Not sooner: TLS must be given the same bytes again after a write that would block.
             self._ask(mqtt.PING)
 
     def drop(self, reason: object) -> None:
