@@ -1,6 +1,11 @@
 """One set of vectors on every platform, against numpy in 64-bit floats."""
 
+import ast
+import sys
+from array import array
 from copy import copy
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,12 +15,15 @@ from firmware_py import arrays
 from firmware_py.local_time import DAY_S
 from firmware_py.wire import codec
 from firmware_py.wire.records import Event, Forecast, parse_record
+from hw_sim.firmware.linker import link
 from hw_sim.homes.household import Household
 from hw_sim.meters.dials import HomeDial
 from models_export.export.packaging import package
 from tests.firmware_py import play_vectors
 
-FIRST_DAY, DAYS, STEP_S = 19_700, 2, 15
+# Times and totals that neither a signed 32-bit integer nor a 32-bit float can hold.
+FIRST_DAY, FIRST_TOTAL_ML = 25_580, 98_765_432_100
+HOME_DAY, DAYS, STEP_S = 19_700, 2, 15
 FORECAST_TOLERANCE = {"rel": 0.001, "abs": 5}  # Millilitres.
 
 
@@ -29,8 +37,8 @@ def vectors(signing_key, tmp_path_factory):
         update.onnx = b""
         commands.append(update.to_wire())
     start_s = FIRST_DAY * DAY_S
-    dial = HomeDial(Household(2), start_s, FIRST_DAY)
-    totals = [dial(start_s + t) for t in range(0, DAYS * DAY_S, STEP_S)]
+    dial = HomeDial(Household(2), start_s, HOME_DAY)
+    totals = [FIRST_TOTAL_ML + dial(start_s + t) for t in range(0, DAYS * DAY_S, STEP_S)]
     path = tmp_path_factory.mktemp("vectors") / "vectors.cbor"
     path.write_bytes(codec.encode([signing_key.public, commands, start_s, STEP_S, totals]))
     return path
@@ -43,6 +51,30 @@ def expected(vectors):
     assert len({record.end_use for record in records if isinstance(record, Event)}) > 2
     assert sum(isinstance(record, Forecast) for record in records) > 20
     return records
+
+
+@pytest.fixture(scope="module")
+def linked():
+    """The player as a board would get it."""
+    return link(Path(play_vectors.__file__).read_text()).brief
+
+
+class RoundEveryFloat(ast.NodeTransformer):
+    """No MicroPython that runs on a computer has a chip's 32-bit floats, so this imitates them."""
+
+    def visit_BinOp(self, node):
+        return ast.Call(ast.Name("rounded"), [self.generic_visit(node)], [])
+
+    visit_Call = visit_BinOp
+
+    def visit_AugAssign(self, node):
+        self.generic_visit(node)
+        again = ast.Assign([node.target], ast.Call(ast.Name("rounded"), [node.target], []))
+        return [node, again]
+
+
+def rounded(value):
+    return array("f", [value])[0] if isinstance(value, (float, np.floating)) else value
 
 
 def printed(output):
@@ -67,9 +99,20 @@ def test_numpy_in_32_bit_floats_agrees(vectors, expected, monkeypatch):
     assert_agree(list(play_vectors.play(vectors.read_bytes())), expected)
 
 
+def test_32_bit_floats_throughout_agree(vectors, expected, linked, monkeypatch):
+    numpy32 = SimpleNamespace(**{**vars(np), "float": np.float32})
+    monkeypatch.setitem(sys.modules, "ulab", SimpleNamespace(numpy=numpy32))
+    source = ast.unparse(ast.fix_missing_locations(RoundEveryFloat().visit(ast.parse(linked))))
+    names = {"rounded": rounded}
+    exec(source, names)
+    found = [codec.encode(record.to_wire()).hex() for record in names["play"](vectors.read_bytes())]
+    assert_agree(printed(" ".join(found)), expected)
+
+
 def test_micropython_with_the_stand_in_agrees(vectors, expected, micropython):
     assert_agree(printed(micropython(play_vectors.__file__, vectors)), expected)
 
 
-def test_real_ulab_agrees(vectors, expected, ulab):
-    assert_agree(printed(ulab(play_vectors.__file__, vectors)), expected)
+def test_real_ulab_with_32_bit_integers_agrees(vectors, expected, linked, ulab, tmp_path):
+    (tmp_path / "linked.py").write_text(linked)
+    assert_agree(printed(ulab(tmp_path / "linked.py", vectors)), expected)
