@@ -2,8 +2,9 @@
 
 import ast
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from copy import deepcopy
+from functools import cache
 
 from hw_sim.firmware.linker.board_view import Fold, number_in
 from hw_sim.firmware.linker.gather import bound_in
@@ -15,9 +16,10 @@ _HOST_ONLY = {"firmware_py.wire.records": "parse"}
 def prune(program: ast.Module, roots: Collection[str], also_used: Collection[str]) -> ast.Module:
     statements = _inline(program.body, roots)
     used = {*roots, *also_used}
+    names_in_piece = cache(names_in)  # Each round meets the same pieces again.
     while True:
         kept = [part for statement in statements if (part := _used_part(statement, used))]
-        found = used.union(*map(names_in, kept))
+        found = used.union(*(names_in_piece(piece) for part in kept for piece in _pieces(part)))
         if found == used:
             return ast.Module(kept, [])
         used = found
@@ -35,13 +37,19 @@ def names_in(tree: ast.AST) -> set[str]:
     return names
 
 
+def _pieces(statement: ast.stmt) -> Iterable[ast.AST]:
+    """A class is made anew in each round, but its members are not."""
+    return ast.iter_child_nodes(statement) if isinstance(statement, ast.ClassDef) else [statement]
+
+
 def _used_part(statement: ast.stmt, used: set[str]) -> ast.stmt | None:
     defined = bound_in([statement])
     if defined and not defined & used:
         return None
     if not isinstance(statement, ast.ClassDef):
         return statement
-    aliased = {node.id for node in ast.walk(statement) if isinstance(node, ast.Name)}
+    assigned = [member for member in statement.body if isinstance(member, ast.Assign)]
+    aliased = {n.id for member in assigned for n in ast.walk(member) if isinstance(n, ast.Name)}
     unwanted = ("__repr__", _HOST_ONLY.get(statement.name.partition(":")[0]))
     members = [
         member

@@ -45,7 +45,7 @@ def test_what_nothing_reaches_is_left_out():
 
 
 def test_a_tracebacks_line_is_the_same_in_the_plain_source():
-    plain, brief = map(ast.parse, link("from firmware_py.node import Node"))
+    plain, brief = map(ast.parse, link("from firmware_py.model.bundle import open_bundle"))
 
     def lines(tree):
         return [(type(n), n.lineno) for n in ast.walk(tree) if isinstance(n, ast.stmt)]
