@@ -5,10 +5,9 @@ import sys
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
-
 
 app = typer.Typer(add_completion=False)
 
@@ -30,12 +29,18 @@ def demo(
         switched = story.train_and_push()
         story.catch_up()
         story.add_zones()
-        if not story.totals_agree() or not switched:
-            print("metercast: the totals differ, or no new model is running", file=sys.stderr)
-            raise typer.Exit(1)
+        if not story.totals_agree():
+            _fail("the bridge's totals differ from the meters'")
+        if not switched:
+            _fail("no new model passed the gate and reached a gateway")
         logins = [f"  {name:10} {password}" for name, password in story.add_users().items()]
         print(f"Portal: {story.bridge.url}", "Logins:", *logins, sep="\n", flush=True)
         if not stop:
             with suppress(KeyboardInterrupt):
                 print("The meters now run in real time. Ctrl-C stops.", file=sys.stderr)
                 story.run_live()
+
+
+def _fail(problem: str) -> NoReturn:
+    print(f"metercast: {problem}", file=sys.stderr)
+    raise typer.Exit(1)

@@ -64,13 +64,16 @@ class Site:
         self.gateway = Gateway(self._config)
 
     def play_until(self, end_s: int) -> None:
-        for time_s in range(self.clock.now_s + self._interval_s, end_s + 1, self._interval_s):
+        step_s = self._interval_s
+        for time_s in range((self.clock.now_s // step_s + 1) * step_s, end_s + 1, step_s):
             self.clock.now_s = time_s
             self.gateway.sample(time_s)
             if time_s % HOUR_S == 0:
                 self._read_at_hour_ml = {meter: dial(time_s) for meter, dial in self._dials.items()}
             if time_s % (6 * HOUR_S) == 0:
                 self.gateway.exchange()
+        self.clock.now_s = max(self.clock.now_s, end_s)
+        self.gateway.sample(self.clock.now_s)
         self.gateway.exchange()
 
     def settle(self, also: Callable[[], bool] = lambda: True) -> None:

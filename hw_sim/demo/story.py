@@ -3,28 +3,31 @@
 import sys
 import time
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from pathlib import Path
 
 from sqlalchemy import select, update
 
 from cloud_bridge.accounts.users import add_user
+from cloud_bridge.areas.registry import area_named
+from cloud_bridge.areas.weather import store_weather
 from cloud_bridge.database.tables import Deployment, Group
-from cloud_bridge.fleet.devices import meter_at
+from cloud_bridge.demand.homes import set_budget
+from cloud_bridge.fleet.devices import DEFAULT, meter_at
 from cloud_bridge.fleet.training import train_group
 from cloud_bridge.jobs.runner import JobRunner
 from cloud_bridge.service import Bridge
 from firmware_py.local_time import DAY_S, HOUR_S
+from hw_sim.demo import town
 from hw_sim.demo.site import OFFSET_S, Site
 from hw_sim.demo.zones import add_zone
-from hw_sim.districts import DEMO_DISTRICT, DEMO_START_S, load_districts
-from hw_sim.homes.household import Household
-from hw_sim.meters.dials import Dial, HomeDial, ReplayDial
 
 _WEEK_S = 7 * DAY_S
-_DISTRICT_WEEKS = 10
-_HOMES, _STREET_WEEKS = 4, 4
+_STREET_WEEKS, _DISTRICT_WEEKS = 4, 10
 _OVER_MODBUS_S = 3 * HOUR_S
+_ZONE_LIMITS = (
+    (900_000, 300),
+    (130_000 * HOUR_S, 15),
+)  # Millilitres an hour; dead band in percent.
 
 
 class Demo:
@@ -39,11 +42,12 @@ class Demo:
         self._monday_s = latest_s - (latest_s + OFFSET_S - 4 * DAY_S) % _WEEK_S
         street_s = self._monday_s - _STREET_WEEKS * _WEEK_S
         district_s = self._monday_s - _DISTRICT_WEEKS * _WEEK_S
+        inflow, self._weather = town.district(district_s)
         self._sites = [
             parts.enter_context(closing(Site(*site, self.bridge, folder)))
             for site in (
-                ("street", _homes(street_s), 15, 10, street_s),
-                ("district", _district(district_s), 300, 1000, district_s),
+                ("street", town.street(street_s), 15, 10, street_s),
+                ("district", inflow, 300, 1000, district_s),
             )
         ]
 
@@ -92,15 +96,17 @@ class Demo:
         return agree
 
     def add_zones(self) -> None:
-        self._say("adding a zone for each site, and scoring the forecasts so far")
-        street, district = self._sites
-        add_zone(self.bridge.database, street, capacity_ml_per_h=600_000, deadband_percent=300)
-        add_zone(self.bridge.database, district, 130_000 * HOUR_S, deadband_percent=15)
+        with self.bridge.database.write() as session:
+            store_weather(session, area_named(session, DEFAULT), self._weather)
+        for site, limits in zip(self._sites, _ZONE_LIMITS, strict=True):
+            self._say(f"{site.name}: adding its zone, and scoring the forecasts so far")
+            add_zone(self.bridge.database, site, *limits)
 
     def add_users(self) -> dict[str, str]:
         """Their passwords, by name."""
         with self.bridge.database.write() as session:
             home = meter_at(session, "street/home-1")
+            set_budget(session, home, 20_000_000)
             return {
                 "customer": add_user(session, "customer", "customer", [home]),
                 "operator": add_user(session, "operator", "operator"),
@@ -110,6 +116,9 @@ class Demo:
     def run_live(self) -> None:
         with self.bridge.database.write() as session:  # Training is left to the operator.
             session.execute(update(Group).values(schedule="manual"))
+        for site in self._sites:  # A new connection reports health, now on the true clock.
+            site.play_until(int(time.time()))
+            site.restart_on_modbus()
         jobs = JobRunner(self.bridge.folder)
         while True:
             jobs.schedule()
@@ -123,14 +132,3 @@ class Demo:
 
     def _say(self, news: str) -> None:
         print(f"[{time.monotonic() - self._began:3.0f} s] {news}", file=sys.stderr, flush=True)
-
-
-def _homes(start_s: int) -> dict[str, Dial]:
-    first_day = (DEMO_START_S + OFFSET_S) // DAY_S
-    return {f"home-{n}": HomeDial(Household(n), start_s, first_day) for n in range(1, _HOMES + 1)}
-
-
-def _district(start_s: int) -> dict[str, Dial]:
-    series = next(series for series in load_districts()[0] if series.name == DEMO_DISTRICT)
-    weeks = replace(series, start_s=DEMO_START_S, values=series.window(DEMO_START_S, 11 * 168))
-    return {"replayed-inflow": ReplayDial(weeks, start_s)}
