@@ -50,9 +50,7 @@ def backtest(
     model: opt.ModelFolder = None,
     weather: opt.WeatherFile = None,
     holidays: opt.Holidays = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="F", help="Write every forecast here.")
-    ] = None,
+    out: Annotated[Path | None, opt.output_file("Write every forecast here.")] = None,
     plot: opt.Plot = None,
 ) -> None:
     if last_day and last_day < first_day:

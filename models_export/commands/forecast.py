@@ -44,12 +44,8 @@ def forecast(
     weather: opt.WeatherFile = None,
     holidays: opt.Holidays = None,
     out: opt.Out = None,
-    daily: Annotated[
-        Path | None, typer.Option(metavar="F", help="Also write each day's total and peak.")
-    ] = None,
-    epanet: Annotated[
-        Path | None, typer.Option(metavar="F", help="Also write EPANET patterns.")
-    ] = None,
+    daily: Annotated[Path | None, opt.output_file("Also write each day's total and peak.")] = None,
+    epanet: opt.Epanet = None,
     export: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Write what the method learned: tables, nets, gaps."),

@@ -37,12 +37,9 @@ def generate(
     holidays: opt.Holidays = None,
     out: opt.Out = None,
     comparison: Annotated[
-        Path | None,
-        typer.Option(metavar="F", help="Write the check against a held-out year here, as CSV."),
+        Path | None, opt.output_file("Write the check against a held-out year here, as CSV.")
     ] = None,
-    epanet: Annotated[
-        Path | None, typer.Option(metavar="F", help="Also write EPANET patterns.")
-    ] = None,
+    epanet: opt.Epanet = None,
 ) -> None:
     if epanet and years > patterns.MOST_YEARS:
         raise InputError(f"--epanet: EPANET can run {patterns.MOST_YEARS} years at the most")

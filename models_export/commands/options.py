@@ -9,11 +9,25 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from firmware_py.errors import InputError
 from firmware_py.wire.records import MAX_HORIZON_H
 from models_export.plotting import check_plot_path
 
+
+def output_file(text: str) -> Any:
+    """An option whose missing folder is refused before the long work, not after it."""
+
+    def check(path: Path | None) -> Path | None:
+        if path and not path.parent.is_dir():
+            raise InputError(f"{path}: there is no folder {path.parent}")
+        return path
+
+    return Option(metavar="F", callback=check, help=text)
+
+
 File = Annotated[Path, Argument(metavar="FILE", help="The meter readings.")]
-Out = Annotated[Path | None, Option(metavar="F", help="Write here, not to standard output.")]
+Out = Annotated[Path | None, output_file("Write here, not to standard output.")]
+Epanet = Annotated[Path | None, output_file("Also write EPANET patterns.")]
 Plot = Annotated[
     Path | None,
     Option(metavar="F", callback=check_plot_path, help="Draw the result, as PNG, SVG or PDF."),

@@ -102,3 +102,13 @@ def test_a_backtest_without_days_says_so(metercast, flows, days, cause):
     run = metercast("backtest", flows, *days)
     assert run.code == 2
     assert cause in run.err
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["forecast --out", "forecast --daily", "backtest --from 2022-10-20 --out", "generate --epanet"],
+)
+def test_a_missing_folder_is_refused_before_any_work(metercast, tmp_path, words):
+    run = metercast(*words.split(), tmp_path / "nowhere/result.csv", tmp_path / "never-read.csv")
+    assert run.code == 2
+    assert "there is no folder" in run.err
