@@ -7,9 +7,10 @@ from sqlalchemy import case, select
 from sqlalchemy.orm import Session
 
 from cloud_bridge.database.statements import upsert
-from cloud_bridge.database.tables import Deployment, Device, Meter, MeterStatus
+from cloud_bridge.database.tables import AlertRow, Deployment, Device, MeterStatus
 from cloud_bridge.fleet import deliveries
 from cloud_bridge.fleet.deployments import offer_again
+from cloud_bridge.operations.alerts import alerts, resolve
 from firmware_py.local_time import HOUR_S
 from firmware_py.model.bundle import FORECAST
 from firmware_py.wire.health import Health, MeterHealth
@@ -29,14 +30,12 @@ def condition(device: Device, now_s: int) -> str:
     return "silent" if now_s - device.last_seen_s > SILENT_AFTER_S else "online"
 
 
-def meter_statuses(session: Session, device: Device) -> list[tuple[Meter, MeterStatus | None]]:
-    query = select(Meter, MeterStatus).outerjoin(MeterStatus).where(Meter.device_id == device.id)
-    return [(meter, status) for meter, status in session.execute(query.order_by(Meter.name))]
-
-
-def note_replaced(session: Session, device: Device) -> None:
-    """A device with a new store has forgotten its history, its models and all it was told."""
+def note_replaced(session: Session, device: Device, now_s: int) -> None:
+    """A device with a new store has forgotten its history, models, alerts and all it was told."""
     theirs = deliveries.meter_ids(Device.id == device.id)
+    # It would never end them itself. If a leak goes on, it raises a new alert.
+    for row in session.scalars(alerts(open_only=True).where(AlertRow.point_id.in_(theirs))).all():
+        resolve(session, row, now_s)
     deliveries.owe(session, deliveries.HISTORY, theirs)
     deliveries.note_reconnected(session, [device.id])
     for deployment in session.scalars(select(Deployment).where(Deployment.meter_id.in_(theirs))):

@@ -20,7 +20,7 @@ from cloud_bridge.fleet.devices import meter_of
 from cloud_bridge.mqtt.receipts import SequenceSet
 from cloud_bridge.mqtt.rows import PendingRows
 from firmware_py.errors import InputError, MessageError
-from firmware_py.wire.envelopes import HEALTH, RECORDS, decode_batch, encode_ack
+from firmware_py.wire.envelopes import HEALTH, decode_batch, encode_ack
 from firmware_py.wire.health import decode_health
 from firmware_py.wire.records import parse_record
 
@@ -39,12 +39,6 @@ class Message(NamedTuple):
     channel: str
     payload: bytes
     received_s: int
-
-
-def ingest(database: Database, device_name: str, payload: bytes) -> bytes | None:
-    """Store one batch. Returns the acknowledgement, after the commit."""
-    acks = ingest_all(database, [Message(device_name, RECORDS, payload, int(time.time()))])
-    return acks[0][1] if acks else None
 
 
 def ingest_all(database: Database, messages: Sequence[Message]) -> list[tuple[str, bytes]]:
@@ -160,7 +154,7 @@ class _Intake:
     def _seen(self, device: Device, store: int) -> SequenceSet:
         stores = self._receipts[device.id]
         if stores and store not in stores:
-            health.note_replaced(self._session, device)
+            health.note_replaced(self._session, device, self._now_s)
             for old in list(stores)[: 1 - MAX_STORES]:
                 del stores[old]
                 self._used_stores.discard((device.id, old))

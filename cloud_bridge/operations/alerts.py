@@ -26,6 +26,11 @@ def acknowledge(session: Session, alert: AlertRow, actor: str) -> None:
         audit.record(session, actor, "acknowledged an alarm", alert.point, alert.kind)
 
 
+def resolve(session: Session, row: AlertRow, now_s: int) -> None:
+    ended = Alert(row.kind, row.opened_s, max(now_s, row.opened_s), row.flow_ml_per_h)
+    store_alert(session, row.point_id, ended, now_s)
+
+
 def store_alert(session: Session, point_id: int, alert: Alert, now_s: int) -> None:
     """Open or resolve an alert. Its opening may arrive last, and then changes nothing."""
     key = {"point_id": point_id, "kind": alert.kind, "opened_s": alert.opened_s}

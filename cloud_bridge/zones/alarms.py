@@ -8,7 +8,7 @@ from cloud_bridge.database.tables import AlertRow, Member, Score, Zone
 from cloud_bridge.demand import history
 from cloud_bridge.demand.accuracy import has_drifted
 from cloud_bridge.demand.forecasts import as_shown, forecast_ahead
-from cloud_bridge.operations.alerts import alerts, store_alert
+from cloud_bridge.operations.alerts import alerts, resolve, store_alert
 from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.wire.records import DEVIATION, Alert
 
@@ -35,8 +35,7 @@ def update_alarms(session: Session, zone: Zone, now_s: int) -> set[str]:
     for kind, size_ml in sizes.items():
         if row := opened.get(kind):
             if size_ml is None:
-                resolved = Alert(kind, row.opened_s, now_s, row.flow_ml_per_h)
-                store_alert(session, zone.id, resolved, now_s)
+                resolve(session, row, now_s)
         elif size_ml is not None:
             store_alert(session, zone.id, Alert(kind, now_s, None, size_ml), now_s)
     return {kind for kind, size_ml in sizes.items() if size_ml is not None} - set(opened)

@@ -51,6 +51,11 @@ class Site:
         ingest_all(self.database, [Message(self.name, HEALTH, encode_health(health), received_s)])
 
 
+def ingest(database, device, payload):
+    """The acknowledgement of one batch, if it gets one."""
+    return dict(ingest_all(database, [Message(device, RECORDS, payload, 0)])).get(device)
+
+
 def flat_forecast(start_s, ml, version=0, shares=None):
     return Forecast(
         start_s, [ml] * 24, [ml * 9 // 10] * 24, [ml * 11 // 10] * 24, shares or {}, version

@@ -13,12 +13,11 @@ from cloud_bridge.database.tables import Base, HourRow
 from cloud_bridge.demand.homes import set_survey
 from cloud_bridge.fleet.devices import is_device_password
 from cloud_bridge.fleet.rollout import introduce
-from cloud_bridge.mqtt.ingest import ingest
 from cloud_bridge.zones.registry import ZoneSettings, create_zone, set_members
 from firmware_py.wire.envelopes import encode_batch
 from firmware_py.wire.records import Event, Hours
 from models_export.export.packaging import shipped_model
-from tests.cloud_bridge.fleets import MONDAY, Site, flat_forecast, stored
+from tests.cloud_bridge.fleets import MONDAY, Site, flat_forecast, ingest, stored
 
 
 def contents(database):

@@ -8,12 +8,12 @@ from cloud_bridge import metrics
 from cloud_bridge.database.tables import AlertRow, Device, EventRow, HourRow, Receipt, Reject
 from cloud_bridge.fleet.devices import device_named, revoke
 from cloud_bridge.mqtt import ingest as ingest_module
-from cloud_bridge.mqtt.ingest import Message, ingest, ingest_all
+from cloud_bridge.mqtt.ingest import Message, ingest_all
 from cloud_bridge.mqtt.rows import PendingRows
 from firmware_py.wire.envelopes import HEALTH, RECORDS, decode_ack, encode_batch
 from firmware_py.wire.health import Health, MeterHealth, encode_health
 from firmware_py.wire.records import Alert, Event, Hours
-from tests.cloud_bridge.fleets import MONDAY, Site, flat_forecast, stored
+from tests.cloud_bridge.fleets import MONDAY, Site, flat_forecast, ingest, stored
 
 FIRST, SECOND = (1, "m", Hours(3600, 1, 10, 0).to_wire()), (2, "m", Hours(7200, 1, 20, 0).to_wire())
 
@@ -156,3 +156,13 @@ def test_a_reported_queue_shrinks_as_its_records_are_stored(folder):
     for left in (1, 0):
         site.measure(MONDAY, [10, 20])
         assert stored(folder.database, Device.queued) == [left]
+
+
+def test_the_alerts_of_a_lost_store_are_ended_for_it(folder):
+    lost, other = Site(folder.database, "lost"), Site(folder.database, "other")
+    for site in (lost, other):
+        site.send(Alert("continuous_flow", MONDAY, None, 7))
+    lost.store += 1
+    lost.send(Alert("continuous_flow", MONDAY + 9, None, 7))
+    rows = stored(folder.database, AlertRow.id, AlertRow.resolved_s)
+    assert [resolved_s is None for _, resolved_s in rows] == [False, True, True]

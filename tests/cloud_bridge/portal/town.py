@@ -24,7 +24,6 @@ from cloud_bridge.data_folder import DataFolder
 from cloud_bridge.database import tables
 from cloud_bridge.demand.forecasts import adjust
 from cloud_bridge.fleet.devices import enrol, meter_at
-from cloud_bridge.mqtt.ingest import ingest
 from cloud_bridge.mqtt.rows import forecast_row
 from cloud_bridge.portal.app import create_app
 from cloud_bridge.portal.cookies import csrf_token
@@ -32,12 +31,13 @@ from cloud_bridge.zones import registry
 from firmware_py.end_use.classes import END_USES
 from firmware_py.wire.envelopes import encode_batch
 from firmware_py.wire.records import Alert, Event, Forecast, Hours
+from tests.cloud_bridge.fleets import ingest
 
 HOUR = 3600
 OWN, NEIGHBOUR, ZONE = 1, 2, 3
 MARKUP = "=<i>'\"x"  # Put wherever a person or a device can choose a text.
 SHOWER, TOILET, WASHER = (END_USES.index(use) for use in ("shower", "toilet", "clothes_washer"))
-_stores = itertools.count(1)
+_sequence = itertools.count()
 
 
 def at(local_time):
@@ -75,10 +75,9 @@ def build(database):
 
 
 def send(database, meter, records):
-    store = next(_stores)
     for first in range(0, len(records), 50):
-        batch = [(first + i, meter, r.to_wire()) for i, r in enumerate(records[first : first + 50])]
-        assert ingest(database, "street", encode_batch(store, batch))
+        batch = [(next(_sequence), meter, r.to_wire()) for r in records[first : first + 50]]
+        assert ingest(database, "street", encode_batch(1, batch))
 
 
 def _own_records():
