@@ -1,5 +1,6 @@
 """The `metercast` program. It finds commands by entry point and imports only the one it runs."""
 
+import io
 import os
 import sys
 from importlib.metadata import EntryPoint, entry_points, version
@@ -28,6 +29,8 @@ def main(arguments: list[str] | None = None) -> int:
 def _run(command: EntryPoint, arguments: list[str]) -> int:
     # The matrices are small: further BLAS threads only spin, and make sums unrepeatable.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A user's text may not fit the terminal's code.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         command.load()(arguments, prog_name=f"metercast {command.name}")
     except SystemExit as stop:

@@ -52,8 +52,8 @@ def load_toml(schema: type[T], path: Path) -> T:
         raw = file.read(_MAX_BYTES + 1)
     try:
         require(len(raw) <= _MAX_BYTES, "the file is larger than the limit of 1 MB")
-        built: T = _build(schema, tomllib.loads(_decode(raw)), "", path.parent)
-    except (InputError, tomllib.TOMLDecodeError) as error:
+        built: T = _build(schema, _parse(_decode(raw)), "", path.parent)
+    except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except RecursionError as error:
         raise InputError(f"{path}: its lists or tables are nested too deeply") from error
@@ -69,7 +69,18 @@ def _decode(raw: bytes) -> str:
     try:
         return raw.decode("utf-16" if wide else "utf-8-sig")
     except UnicodeDecodeError as error:
-        raise InputError("TOML must be saved as UTF-8") from error
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} is not UTF-8. Save the file as UTF-8.") from error
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        # Text that was copied from a web page or a word processor looks right, but is not.
+        pasted = any(mark in text for mark in "\N{NO-BREAK SPACE}“”")
+        hint = ". Retype the file's no-break spaces or curly quotes." if pasted else ""
+        raise InputError(f"{error}{hint}") from error
 
 
 def _build(schema: Any, table: dict[str, Any], place: str, folder: Path) -> Any:

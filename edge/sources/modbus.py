@@ -1,8 +1,10 @@
 """Meters on Modbus TCP and RTU. Each line has a thread, so that no line waits for another."""
 
 import logging
+import os
 import threading
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
@@ -32,7 +34,7 @@ class Connection:
     """A blocking client that connects when it is first needed, and again after a failure."""
 
     def __init__(self, config: ModbusConfig) -> None:
-        self._line = config.line
+        self._line, self._serial = config.line, config.serial
         self._client: ModbusTcpClient | ModbusSerialClient
         if config.host:
             self._client = ModbusTcpClient(
@@ -53,7 +55,7 @@ class Connection:
         ask = client.read_holding_registers if table == "holding" else client.read_input_registers
         try:
             if not client.connect():
-                raise NoAnswer(f"cannot open {self._line}")
+                raise NoAnswer(f"cannot open {self._line}{_obstacle(self._serial)}")
             reply = ask(address, count=count, device_id=unit)
         except NoAnswer:
             raise
@@ -73,6 +75,17 @@ class Connection:
     def close(self) -> None:
         client: Any = self._client  # The serial one has no annotations.
         client.close()
+
+
+def _obstacle(port: Path | None) -> str:
+    """pymodbus keeps to itself why a serial port would not open."""
+    if port is None:
+        return ""
+    if not os.access(port, os.F_OK):
+        return ": there is no such port"
+    if not os.access(port, os.R_OK | os.W_OK):
+        return ": this user is not in the port's group"
+    return ": it is in use, or does not take these settings"
 
 
 class ModbusSource(Source):

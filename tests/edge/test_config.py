@@ -56,10 +56,13 @@ def test_the_store_lies_beside_the_configuration_however_that_was_saved(tmp_path
         ("[]", '["zz"]', r"model_keys\[0\]"),
         ("[]", "[" * 2000, "nested too deeply"),
         ("[]", "[", "line 5"),
+        ('"site"', "“site”", "line 2.*curly quotes"),
+        ("= 5", "=\N{NO-BREAK SPACE}5", "line 8.*no-break spaces"),
+        ("= 5", "= 5  # caf\udce9", "line 8 is not UTF-8"),
     ],
-    ids=lambda text: text[:30],
+    ids=lambda text: ascii(text[:30]),
 )
 def test_an_error_names_the_key(tmp_path, old, new, message):
-    (tmp_path / "g.toml").write_text(GOOD.replace(old, new))
+    (tmp_path / "g.toml").write_text(GOOD.replace(old, new), "utf-8", "surrogateescape")
     with pytest.raises(InputError, match=message):
         load_config(tmp_path / "g.toml")

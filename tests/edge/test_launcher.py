@@ -39,3 +39,11 @@ def test_a_missing_file_exits_2_with_one_message(metercast, tmp_path):
     code, out, err = metercast("forecast", tmp_path / "absent.csv")
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert "absent.csv" in err
+
+
+def test_text_that_the_terminal_cannot_show_is_escaped(configure, monkeypatch):
+    config = configure("""store = "città/g.db"
+        meters = [{ name = "a", gpio = { line = 1, ml_per_pulse = 1 } }]""")
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    command = [sys.executable, "-m", "edge", "gateway", "unit", config]
+    assert rb"citt\xe0" in subprocess.run(command, capture_output=True).stdout

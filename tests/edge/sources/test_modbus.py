@@ -74,7 +74,7 @@ def test_an_exception_is_named_and_is_no_reading(start_gateway, parts):
 def test_a_serial_port_that_is_not_there_is_a_problem_and_no_crash(start_gateway):
     gateway = start_gateway(meter("a", 'serial = "absent"'))
     gateway.sample(START_S)
-    assert "cannot open" in gateway.meters["a"].source.problem
+    assert gateway.meters["a"].problem.endswith("absent: there is no such port")
 
 
 def test_probe_finds_a_swapped_float_one_address_away(metercast, parts):
