@@ -84,6 +84,7 @@ class Dhr:
         top.legend(loc="center left", bbox_to_anchor=(1, 0.5))
         for axes, name in zip(others, _COMPONENTS, strict=True):
             axes.plot(before, table[name], color="#003a5c", linewidth=1)
+            axes.ticklabel_format(axis="y", useOffset=False)
             axes.set_ylabel(name.replace("_", " "), rotation=0, horizontalalignment="right")
 
     def _start(self, past: Series) -> Replay:
