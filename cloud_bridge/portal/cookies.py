@@ -17,6 +17,7 @@ class Flash(BaseModel):
 
     text: str = ""
     refused: bool = False
+    doubtful: bool = False
     action: str = ""
     typed: dict[str, str] = {}
 
@@ -43,7 +44,7 @@ def read_flash(request: Request) -> Flash:
 
 
 def set_flash(request: Request, response: Response, flash: Flash) -> None:
-    flash.text = flash.text[:600]
+    flash.text = flash.text[:600] + "…" * (len(flash.text) > 600)
     while len(value := _encoded(flash)) > _MAX_COOKIE_BYTES and flash.typed:
         del flash.typed[max(flash.typed, key=lambda name: len(flash.typed[name]))]
     _set(request, response, _FLASH, value, 60)

@@ -3,20 +3,22 @@
 import re
 import shutil
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, Any, TypeVar
 
-from fastapi import Depends, Request
+from fastapi import Depends, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import TypeAdapter, ValidationError
 from starlette.datastructures import FormData, UploadFile
 
 from cloud_bridge import checks
 from cloud_bridge.portal.guards import MAX_UPLOAD_BYTES
-from cloud_bridge.portal.wording import words
+from cloud_bridge.portal.visit import done
+from cloud_bridge.portal.wording import sentence, words
 from firmware_py.errors import InputError
+from models_export.reading.findings import collected_warnings
 from models_export.reading.options import ReadOptions
 
 Content = TypeVar("Content")
@@ -32,6 +34,7 @@ _FIELDS = (
 class _Upload:
     path: Path
     options: ReadOptions
+    warnings: list[str] = field(default_factory=list)
 
     def read(self, reader: Callable[[Path, ReadOptions, int], Content], **usual: Any) -> Content:
         """Call this outside a transaction, since a long file takes seconds.
@@ -42,9 +45,18 @@ class _Upload:
             **usual | {name: told for name, told in vars(self.options).items() if told}
         )
         try:
-            return reader(self.path, options, MAX_UPLOAD_BYTES)
+            with collected_warnings() as warnings:
+                content = reader(self.path, options, MAX_UPLOAD_BYTES)
         except InputError as error:
             raise InputError(self._in_form_terms(str(error))) from error
+        self.warnings.extend(map(self._in_form_terms, warnings))
+        return content
+
+    def imported(self, request: Request, what: str) -> Response:
+        """Back to the form's page, with whatever the reader doubted or left out."""
+        doubts = [f"Warning: {sentence(text)}" for text in self.warnings]
+        notice = " ".join([f"Imported {what} from {self.path.name}.", *doubts])
+        return done(request, notice, doubtful=bool(doubts))
 
     def _in_form_terms(self, message: str) -> str:
         """The reader speaks of paths and flags, where this user has a file name and fields."""

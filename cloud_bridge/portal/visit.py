@@ -54,10 +54,10 @@ class _Visit:
         return self.page("everyone/secret.html", **shown)
 
 
-def done(request: Request, notice: str, to: str = "") -> Response:
+def done(request: Request, notice: str, to: str = "", doubtful: bool = False) -> Response:
     """Leads back to the page that the form was on, unless `to` names another."""
     response = RedirectResponse(to or request.state.back, 303)
-    cookies.set_flash(request, response, cookies.Flash(text=notice))
+    cookies.set_flash(request, response, cookies.Flash(text=notice, doubtful=doubtful))
     return response
 
 

@@ -1,9 +1,14 @@
 """What the reader concluded about one file, and what it doubts."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from firmware_py.errors import InputError
+
+_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
 class Ambiguous(InputError):
@@ -32,8 +37,22 @@ class Findings:
         return f"{self.file}: {text}" if line is None else f"{self.file}, line {line}: {text}"
 
     def print_warnings(self) -> None:
+        if (collected := _collected.get()) is not None:
+            collected += self.warnings
+            return
         for warning in self.warnings:
             print(f"warning: {warning}", file=sys.stderr)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """For a caller with no terminal: this thread's warnings go into the list."""
+    warnings: list[str] = []
+    token = _collected.set(warnings)
+    try:
+        yield warnings
+    finally:
+        _collected.reset(token)
 
 
 def printable(text: str) -> str:

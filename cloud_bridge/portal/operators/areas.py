@@ -15,7 +15,7 @@ from cloud_bridge.database.tables import Area, Holiday, WeatherHour
 from cloud_bridge.operations import audit
 from cloud_bridge.portal.paging import PageNumber, matching, page_of
 from cloud_bridge.portal.uploads import Upload
-from cloud_bridge.portal.visit import CurrentUser, Visit, done, router_for
+from cloud_bridge.portal.visit import CurrentUser, Visit, router_for
 from cloud_bridge.portal.wording import count, long_day
 from cloud_bridge.web_client import host_of
 from models_export.reading.surroundings import read_weather
@@ -97,4 +97,4 @@ def upload_weather(
     with database.write() as session:
         hours = count(weather.store_weather(session, area, series), "hour")
         audit.record(session, user.name, "imported weather", area.name, hours)
-    return done(request, f"Imported {hours} of weather from {upload.path.name}.")
+    return upload.imported(request, f"{hours} of weather")

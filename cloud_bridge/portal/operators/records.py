@@ -16,7 +16,7 @@ from cloud_bridge.portal.paging import PageNumber, page_of
 from cloud_bridge.portal.periods import typed_span_s
 from cloud_bridge.portal.points import ThePoint, point_page, tz_of
 from cloud_bridge.portal.uploads import Upload
-from cloud_bridge.portal.visit import CurrentUser, Visit, done, router_for
+from cloud_bridge.portal.visit import CurrentUser, Visit, router_for
 from cloud_bridge.portal.wording import count
 from firmware_py.errors import InputError
 
@@ -91,4 +91,4 @@ def import_history(request: Request, user: CurrentUser, point_id: Key, upload: U
     series = upload.read(edits.read_one_series, tz=point.place[0])
     with database.write() as session:
         hours = edits.import_series(session, point, series, user.name)
-    return done(request, f"Imported {count(hours, 'hour')} from {upload.path.name}.")
+    return upload.imported(request, count(hours, "hour"))

@@ -13,7 +13,7 @@ from cloud_bridge.database.tables import Device, Member, Meter
 from cloud_bridge.portal.paging import PageNumber, matching, page_of
 from cloud_bridge.portal.points import ZONE, TheZone, meters_at, point_page
 from cloud_bridge.portal.uploads import Upload
-from cloud_bridge.portal.visit import CurrentUser, Sure, Visit, done, router_for
+from cloud_bridge.portal.visit import CurrentUser, Sure, Visit, router_for
 from cloud_bridge.portal.wording import count
 from cloud_bridge.zones import registry
 from cloud_bridge.zones.registry import ZoneSettings
@@ -88,7 +88,7 @@ def upload_storage(request: Request, user: CurrentUser, point_id: Key, upload: U
     levels_ml = upload.read(read_levels, tz=timezone)
     with database.write() as session:
         registry.record_storage(session, zone_for(session, user, point_id), levels_ml, user.name)
-    return done(request, f"Imported {count(len(levels_ml), 'level')} from {upload.path.name}.")
+    return upload.imported(request, count(len(levels_ml), "level"))
 
 
 @router.post(ZONE + "/delete")

@@ -88,6 +88,13 @@ def test_an_uploaded_history_is_read_in_the_meters_local_time(operator):
     assert "00:00 1,000 01:00 2,000" in day
 
 
+def test_an_upload_says_what_it_left_out(operator):
+    files = {"file": ("tanks.csv", "time,North,South\n2025-09-01 00:00,3,\n2025-09-01 01:00,4,\n")}
+    answer = operator.submit("/zones/3/storage/upload", files=files, unit="m3")
+    assert 'Warning: tanks.csv: left out for lack of readings: "South".' in words(answer)
+    assert "notice warn" in answer.text
+
+
 def test_an_unreadable_upload_is_named_without_the_servers_paths(operator):
     files = {"file": ("photo.csv", b"\x89PNG\0\1")}
     for action in ("/meters/1/history/upload", "/areas/default/weather/upload"):
