@@ -13,6 +13,9 @@ from firmware_py.errors import InputError
 from firmware_py.wire.records import MAX_HORIZON_H
 from models_export.plotting import check_plot_path
 
+_INPUTS = ("file", "weather", "holidays", "labels")
+_OUTPUTS = ("out", "plot", "daily", "epanet", "comparison")
+
 
 def output_file(text: str) -> Any:
     """An option whose missing folder is refused before the long work, not after it."""
@@ -54,6 +57,7 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
+        _protect_inputs(values)
         for name, group in groups.items():
             values[name] = group(**{member: values.pop(member) for member in members[name]})
         command(**values)
@@ -62,3 +66,12 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in flat}
     return run
+
+
+def _protect_inputs(values: dict[str, Any]) -> None:
+    def files(names: tuple[str, ...]) -> dict[str, Path]:
+        return {n: Path(values[n]) for n in names if values.get(n) and Path(values[n]).is_file()}
+
+    for option, path in files(_OUTPUTS).items():
+        if any(path.samefile(read) for read in files(_INPUTS).values()):
+            raise InputError(f"--{option} {path} would overwrite a file that this command reads")
