@@ -8,23 +8,32 @@ from firmware_py.end_use.draws import MAX_PULSE_ML
 from firmware_py.end_use.floor import WINDOW_S
 from firmware_py.end_use.parts import PartFinder, shows_flow
 from firmware_py.end_use.shapes import Part
-from firmware_py.end_use.tracker import MAX_STEP_S, EndUseTracker
-from firmware_py.errors import InputError
+from firmware_py.end_use.tracker import EndUseTracker
 from firmware_py.local_time import Calendar
 from firmware_py.model.bundle import Model
 from firmware_py.wire.commands import Command
 from firmware_py.wire.records import Event, Record
 from models_export.conditions import Conditions
+from models_export.end_use.resolution import lacks_small_readings, require_detail
 from models_export.progress import track
 from models_export.series import Trace
 
 _CHUNK = 20_000
 
 
+class _FineMeterTracker(EndUseTracker):
+    """For a trace of large, round flows. It lacks the small reading that a real one soon does."""
+
+    def add(self, start_s: int, end_s: int, volume_ml: int) -> Sequence[Record]:
+        self._finder.pulse.add(MAX_PULSE_ML)  # Each time, since old readings are forgotten.
+        return super().add(start_s, end_s, volume_ml)
+
+
 def find_records(trace: Trace, model: Model | None, told: Sequence[Command] = ()) -> list[Record]:
     """The events and alerts that a device would have sent, in that order of sending."""
     require_detail(trace)
-    tracker = EndUseTracker(calendar_of(trace), model)
+    tracker_type = _FineMeterTracker if lacks_small_readings(trace) else EndUseTracker
+    tracker = tracker_type(calendar_of(trace), model)
     for command in told:
         tracker.obey(command)
     records = [record for reading in telling_readings(trace) for record in tracker.add(*reading)]
@@ -67,19 +76,3 @@ def calendar_of(trace: Trace) -> Calendar:
     if not len(trace.start_s):
         return Calendar()
     return Conditions(trace.zone).calendar(int(trace.start_s[0]), int(trace.end_s[-1]))
-
-
-def require_detail(trace: Trace) -> None:
-    """Refuse readings that are too far apart, or too coarse, to tell end uses."""
-    way_out = "`metercast forecast` gives totals."
-    spans_s, used_ml = trace.end_s - trace.start_s, trace.volume_ml[trace.volume_ml > 0]
-    if 2 * np.count_nonzero(spans_s > 1.1 * MAX_STEP_S) > len(spans_s):
-        raise InputError(
-            f"readings are {np.median(spans_s):.0f} s apart, "
-            f"and end uses need {MAX_STEP_S} s or less. {way_out}"
-        )
-    if len(used_ml) >= 30 and used_ml.min() > 1.5 * MAX_PULSE_ML:
-        raise InputError(
-            f"the meter counts in steps of {used_ml.min() / 1000:g} L, "
-            f"and end uses need {MAX_PULSE_ML / 1000:g} L or less. {way_out}"
-        )

@@ -76,6 +76,7 @@ def _draw_flow(
 def _stack(axes: "Axes", edges: NDArray[Any], by_end_use: Floats) -> None:
     heights, colours = np.pad(by_end_use[_UPWARDS], ((0, 0), (0, 1))), np.take(_COLOURS, _UPWARDS)
     axes.stackplot(edges, heights, colors=colours.tolist(), step="post", lw=0)
+    axes.set_ylim(bottom=0)
 
 
 def _draw_curve(axes: "Axes", curve: pd.DataFrame) -> None:

@@ -13,7 +13,7 @@ from firmware_py.errors import InputError
 from firmware_py.model.bundle import END_USE, Model
 from firmware_py.model.mlp import Mlp
 from firmware_py.wire.records import Event
-from models_export.end_use.events import require_detail
+from models_export.end_use.resolution import require_detail
 from models_export.progress import track
 from models_export.series import Label, Trace
 from models_export.training.descent import Matrix, descend, random_mlp

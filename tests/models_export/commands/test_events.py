@@ -81,3 +81,17 @@ def test_a_trained_model_is_one_that_events_can_run(metercast, home, tmp_path):
     uses = set(table(metercast("events", flow, "--model", tmp_path / "m"))["end_use"])
     assert "bathtub" in uses
     assert "shower" not in uses
+
+
+def test_the_date_order_of_a_flow_file_holds_for_its_labels(metercast, tmp_path):
+    flow, labels = tmp_path / "flow.csv", tmp_path / "labels.csv"
+    rows = (f"03/04/2024 07:{m:02},{9 if 10 <= m < 18 else 0}\n" for m in range(60))
+    flow.write_text("time,litres\n" + "".join(rows))
+    labels.write_text("start,end,end_use,litres\n03/04/2024 07:10,03/04/2024 07:18,bathtub,72\n")
+    options = (flow, "--tz", "Europe/Rome", "--date-order", "dmy")
+    run = metercast("train", "end-use", *options, "--labels", labels, "--out", tmp_path / "m")
+    assert run.code == 0, run.err
+    found = table(metercast("events", *options, "--model", tmp_path / "m"))
+    assert found[["start", "end_use", "litres"]].values.tolist() == [
+        ["2024-04-03T07:10:00+02:00", "bathtub", 72]
+    ]
