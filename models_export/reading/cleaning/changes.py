@@ -58,7 +58,7 @@ def at_the_beat(spans: Spans) -> Spans:
     lengths_s = spans.end_s - spans.start_s
     if not len(lengths_s) or (beat_s := _beat_s(lengths_s)) > _MAX_BEAT_S:
         return spans
-    is_long = (lengths_s > 1.5 * beat_s) & (spans.are_held | (spans.values == 0))
+    is_long = (lengths_s > beat_s * 3 // 2) & (spans.are_held | (spans.values == 0))
     if not is_long.any():
         return spans
     beat_s = max(beat_s, int(lengths_s[is_long].sum()) // _MOST_PIECES)

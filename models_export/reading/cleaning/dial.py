@@ -6,6 +6,7 @@ import numpy as np
 
 from firmware_py.metering import register as core
 from models_export.reading.cleaning.flows import HOME_MAX_ML_PER_S, high_flow
+from models_export.reading.cleaning.spans import picked
 from models_export.series import Codes, Flags, Floats, Integers
 
 _LARGE_FALL_ML = 100_000
@@ -16,21 +17,24 @@ class Dial:
 
     def __init__(self, time_s: Integers, total_ml: Integers, ml_per_unit: float) -> None:
         self._all_s, self._all_ml = time_s, total_ml
-        self._rows = np.flatnonzero(total_ml > 0)
-        self._total_ml = total_ml[self._rows]
-        steps_ml, self._steps_s = np.diff(self._total_ml), np.diff(time_s[self._rows])
+        rows = picked(total_ml > 0)
+        self._total_ml = total_ml[rows]
+        steps_ml, self._steps_s = np.diff(self._total_ml), np.diff(time_s[rows])
         flows = steps_ml / self._steps_s
         self._high_flow = high_flow(flows)
-        lasting = np.minimum(np.minimum(flows[2:], flows[1:-1]), flows[:-2]).max(initial=0)
+        running = np.flatnonzero(flows[2:] > 0)
+        lasting = np.min([flows[running + ahead] for ahead in range(3)], axis=0).max(initial=0)
         most = max(HOME_MAX_ML_PER_S, core.SURPRISE * self._high_flow, 2 * lasting)
         self.max_flow_ml_per_s = math.ceil(most)
         rises_ml = steps_ml[steps_ml > 0]
         self._step_ml = int(np.gcd.reduce(rises_ml)) if len(rises_ml) > 2 else 1
         self.resolution_ml = max(1000, self._step_ml)
         # Falls to less than half that the next reading does not undo.
-        following_ml = np.append(self._total_ml[2:], self._total_ml[-1:])[: len(steps_ml)]
-        is_low = 2 * np.minimum(self._total_ml[1:], following_ml) < self._total_ml[:-1]
-        self._falls = np.flatnonzero(is_low & (steps_ml < 0) & (following_ml < self._total_ml[:-1]))
+        falls = np.flatnonzero(steps_ml < 0)
+        before_ml, after_ml, next_ml = (
+            self._total_ml.take(falls + n, mode="clip") for n in range(3)
+        )
+        self._falls = falls[(2 * np.minimum(after_ml, next_ml) < before_ml) & (next_ml < before_ml)]
         self.modulus_ml = self._modulus_ml(ml_per_unit) if len(self._falls) else 0
 
     def could_run_ml(self, elapsed_s: Integers) -> Floats:
@@ -65,18 +69,20 @@ class Dial:
 
     def false_readings(self, total_ml: Integers) -> Codes:
         """Those that the core, which cannot look ahead, would have booked."""
-        fault = np.where(total_ml < 0, core.STRAY, 0).astype(np.uint8)
-        rows = np.flatnonzero(total_ml > 0)
-        if not len(rows):
+        fault, is_known = (total_ml < 0) * np.uint8(core.STRAY), total_ml > 0
+        if not is_known.any():
             return fault
-        if first := int(rows[0]):
+        if first := int(is_known.argmax()):
             could_run_ml = self.could_run_ml(np.diff(self._all_s[first - 1 : first + 1]))[0]
             if total_ml[first] > could_run_ml or (total_ml[first:] == 0).any():
                 fault[:first] = core.FALSE_ZERO
-        known_ml, time_s = total_ml[rows], self._all_s[rows]
-        high_step_ml = high_flow(np.diff(known_ml).astype(float))
+        known_ml, time_s = total_ml[picked(is_known)], self._all_s[picked(is_known)]
+        if not (known_ml[1:] < known_ml[:-1]).any():
+            return fault
+        rows, steps_ml = np.flatnonzero(is_known), np.diff(known_ml)
+        high_step_ml = high_flow(steps_ml.astype(float))
         large_ml = max(min(_LARGE_FALL_ML, 3 * high_step_ml), 2 * self.resolution_ml)
-        for fall in np.flatnonzero(np.diff(known_ml) < -large_ml).tolist():
+        for fall in np.flatnonzero(steps_ml < -large_ml).tolist():
             fault[rows[_false_highs(time_s, known_ml, fall + 1)]] = core.STRAY
         return fault
 

@@ -10,7 +10,7 @@ from firmware_py.metering.quality import MEASURED, SUSPECT
 from models_export.reading.cleaning.bulk_register import UNKNOWN, BulkRegister, Verdicts
 from models_export.reading.cleaning.dial import Dial
 from models_export.reading.cleaning.flows import high_flow
-from models_export.reading.cleaning.spans import Marks, Spans, usual_step_s
+from models_export.reading.cleaning.spans import Marks, Spans, picked, usual_step_s
 from models_export.series import Codes, Flags, Floats, Integers
 
 _REASONS = {
@@ -27,30 +27,36 @@ _MOST_ML = 2**61
 def register_spans(time_s: Integers, totals: Floats, said: Codes, ml_per_unit: float) -> Spans:
     """`said` is the quality that the file gives. `ml_per_unit` is 0 for an unknown unit."""
     scale = ml_per_unit or _scale_to_a_home(time_s, totals)
-    total_ml = np.rint(np.clip(totals * scale, -1, _MOST_ML)).astype(np.int64)
+    total_ml = _whole_ml(totals * scale)
     dial = Dial(time_s, total_ml, scale)
     restarts = dial.restarts()
     if restarts.any():
         total_ml = total_ml + np.cumsum(np.where(restarts, np.roll(total_ml, 1), 0))
     fault = dial.false_readings(total_ml)
-    rows = np.flatnonzero(fault == 0) if fault.any() else slice(None)
+    rows = picked(fault == 0)
     register = BulkRegister(dial.max_flow_ml_per_s, dial.modulus_ml, dial.resolution_ml)
     verdicts = register.follow(time_s[rows], total_ml[rows])
     is_trusted = _with_hindsight(verdicts, time_s[rows], total_ml[rows], dial)
     fault[rows] = verdicts.fault
-    trusted = np.arange(len(time_s))[rows][is_trusted]
-    quality = np.maximum(verdicts.quality[is_trusted], said[trusted])[1:]
-    start_s, end_s = time_s[trusted[:-1]], time_s[trusted[1:]]
-    used_ml = verdicts.used_ml[is_trusted][1:]
+    is_kept = np.zeros(len(time_s), bool)
+    is_kept[rows] = is_trusted
+    kept, trusted = picked(is_kept), picked(is_trusted)
+    quality = np.maximum(verdicts.quality[trusted], said[kept])[1:]
+    start_s, end_s = time_s[kept][:-1], time_s[kept][1:]
+    used_ml = verdicts.used_ml[trusted][1:]
     marks = [
         m for f, why in _REASONS.items() for m in Marks.of(why, fault == f, time_s, time_s, totals)
     ]
     marks += Marks.of("the counter starts again from zero", restarts, time_s, time_s, totals)
     if (fault == core.STRAY).any():
-        has_strays = np.diff(np.cumsum(fault == core.STRAY)[trusted]) > 0
+        has_strays = np.diff(np.cumsum(fault == core.STRAY)[kept]) > 0
         quality[has_strays & (end_s - start_s > core.SHORT_S)] = SUSPECT
     spans = Spans(start_s, end_s, used_ml / scale, quality, False, usual_step_s(time_s), marks)
     return spans.only(used_ml != UNKNOWN)
+
+
+def _whole_ml(total_ml: Floats) -> Integers:
+    return np.rint(total_ml.clip(-1, _MOST_ML, out=total_ml), out=total_ml).astype(np.int64)
 
 
 def _scale_to_a_home(time_s: Integers, totals: Floats) -> float:

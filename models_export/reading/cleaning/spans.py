@@ -29,6 +29,11 @@ class Marks:
         return [cls(reason, start_s[first], end_s[after - 1], values[first])]
 
 
+def picked(rows: Flags) -> Flags | slice:
+    """An index that copies nothing where all rows are wanted, as in most long files."""
+    return slice(None) if rows.all() else rows
+
+
 def runs(rows: Flags) -> tuple[Integers, Integers]:
     """Where each run of true rows starts, and the row after its end."""
     edges = np.flatnonzero(np.diff(rows, prepend=False, append=False))

@@ -66,8 +66,8 @@ class NumberColumns:
             parsed = [
                 self._parse(index, p, mark) if isinstance(p, pd.Series) else p for p in pieces
             ]
-            columns[index] = np.concatenate(parsed)
-            columns[index][abs(columns[index]) > _ABSURD] = np.nan
+            values = columns[index] = np.concatenate(parsed)
+            values[(values > _ABSURD) | (values < -_ABSURD)] = np.nan
             pieces.clear()
         self._report("," in used)
         return columns
