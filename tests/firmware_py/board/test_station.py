@@ -28,7 +28,7 @@ def start(tmp_path, signing_key):
         shutil.copy(SHIPPED / kind / BUNDLE_FILE, tmp_path / f"{kind}.cbor")
 
     def station(flash=None, key=signing_key):
-        parts = Wifi("", ""), Broker("127.0.0.1", ""), Meter("home", Gpio(4, 100))
+        parts = Wifi("home", ""), Broker("127.0.0.1", ""), Meter("home", Gpio(4, 100))
         settings = settings_of(BoardConfig("unix", "board", "UTC", [key.public], *parts), START_S)
         return Station(flash or Flash(str(tmp_path)), settings, SimpleNamespace(save=lambda: None))
 
