@@ -28,6 +28,12 @@ def pytest_collection_finish():
     gc.freeze()  # Or each full collection walks all that the tests have imported.
 
 
+def pytest_make_parametrize_id(val, argname):
+    """A file's content makes a poor id, and a packed one differs from one worker to the next."""
+    is_content = isinstance(val, bytes) or (isinstance(val, str) and "\n" in val)
+    return argname if is_content else None
+
+
 def _lacking(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 

@@ -14,7 +14,7 @@ from models_export.reading.cleaning.registers import register_spans
 from models_export.reading.cleaning.repeats import repeated_registers
 from models_export.reading.cleaning.spans import Marks, Spans, intervals, usual_step_s
 from models_export.reading.columns.channels import Channel, Channels
-from models_export.reading.files.formats import HDLOAD, HOME_ASSISTANT
+from models_export.reading.files.formats import HDLOAD, HOME_ASSISTANT, STATISTICS
 from models_export.reading.findings import listed, quoted
 from models_export.reading.options import Kind, ReadOptions
 from models_export.reading.units import Unit, parse_unit
@@ -105,6 +105,8 @@ def _clean(
     if (is_known.sum() if kind == "register" else len(time_s)) < 2:
         file.findings.warn(f"left out for lack of readings: {quoted(channel.name)}")
         return None
+    if kind == "register" and file.format == STATISTICS:  # A row has its period's last total.
+        time_s = time_s + usual_step_s(time_s)
     flagged = Marks.of(
         "marked bad, or given twice", said == SUSPECT, time_s, time_s, channel.values
     )

@@ -20,6 +20,7 @@ from models_export.reading.options import ReadOptions
 from models_export.reading.units import is_unit, unit_in
 
 HDLOAD, HOME_ASSISTANT, TEA = "HDLoad", "Home Assistant history", "TEA"
+STATISTICS = "Home Assistant statistics"
 _INFLUX_OWN = {"", "result", "table", "_start", "_stop", "_time", "_value"}
 
 
@@ -46,6 +47,8 @@ def _recognised(table: Table) -> Table:
         return _influx(table)
     if {"entity id", "state"} <= names:
         table.format = HOME_ASSISTANT
+    elif "statistic id" in names and names & {"start", "start ts"} and "end" not in names:
+        table.format = STATISTICS
     elif "code" in names and names & {"o f", "run time", "runtime"}:
         table.format = TEA
     elif not table.format and any("utc_offset_seconds" in title for title in table.titles):

@@ -214,7 +214,7 @@ def test_records_may_follow_their_mqtt_topic(only):
 
 @pytest.mark.parametrize("spelling", ["%b %d %H:%M", "%d %b %H:%M", "%d.%m. %H:%M"])
 def test_an_hour_is_not_taken_for_a_missing_year(read, spelling):
-    with pytest.raises(InputError, match="need a year|Write them as 2024"):
+    with pytest.raises(InputError, match=r"need a year|Write them as 2024"):
         read(export("time;L", lambda t, v, i: f"{t:{spelling}};{v}"))
 
 
@@ -257,3 +257,8 @@ def test_a_multiplier_is_not_dropped_in_silence(read):
 def test_negative_flow_is_named(read):
     file = export("time,L/s", lambda t, v, i: f"{t},{v - 8}")
     assert 'negative flow of "L/s"' in read(file).warnings[0]
+
+
+def test_home_assistant_statistics_hold_the_total_at_the_end_of_their_hour(read):
+    rows = [f"sensor.water,L,{START + (i - 1) * HOUR},{total}" for i, total in enumerate(TOTALS)]
+    assert_is_the_water(read(["statistic_id,unit,start,state", *rows]).series[0])
