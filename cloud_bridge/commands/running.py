@@ -19,7 +19,6 @@ from cloud_bridge.mqtt.mosquitto import CONFIG_FILE, Listeners, write_configurat
 from cloud_bridge.operations.audit import COMMAND_LINE
 from cloud_bridge.operations.webhook import set_webhook
 from cloud_bridge.options import Data, Scheduler, existing
-from cloud_bridge.service import Bridge
 from cloud_bridge.settings import SETTINGS_FILE
 from firmware_py.errors import InputError
 
@@ -37,6 +36,9 @@ def serve(
     scheduler: Scheduler = None,
 ) -> None:
     """Run ingest, jobs and the portal, and a broker on loopback unless bridge.toml names one."""
+    # Here, so that the other commands start without the portal.
+    from cloud_bridge.service import Bridge
+
     _run_as_a_service()
     with (
         suppress(KeyboardInterrupt),
