@@ -32,7 +32,7 @@ Report = Annotated[
 
 
 @app.command(help=__doc__)
-@opt.with_option_groups
+@opt.with_trace_options
 def events(
     file: opt.File,
     reading: ReadOptions,

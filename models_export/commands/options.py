@@ -45,13 +45,20 @@ Holidays = Annotated[
 ]
 
 
-def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer each dataclass parameter as that dataclass's fields."""
+def with_option_groups(
+    command: Callable[..., None], unused: tuple[str, ...] = ()
+) -> Callable[..., None]:
+    """Show typer each dataclass parameter as that dataclass's fields, less the `unused` ones."""
     own = inspect.signature(command).parameters
+    if "weather" not in own:
+        unused += ("weather_columns",)
     groups: dict[str, Any] = {
         name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)
     }
-    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    members = {
+        name: {n: p for n, p in inspect.signature(group).parameters.items() if n not in unused}
+        for name, group in groups.items()
+    }
     flat = [p for name, p in own.items() if name not in groups]
     flat += [p for parameters in members.values() for p in parameters.values()]
 
@@ -66,6 +73,9 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in flat}
     return run
+
+
+with_trace_options = functools.partial(with_option_groups, unused=("day_codes",))
 
 
 def _protect_inputs(values: dict[str, Any]) -> None:

@@ -44,7 +44,7 @@ def forecast(
 
 
 @app.command("end-use")
-@opt.with_option_groups
+@opt.with_trace_options
 def end_use(
     file: opt.File,
     reading: ReadOptions,
