@@ -1,0 +1,16 @@
+import pytest
+
+from tests.release.surface import pinned, surface
+
+
+@pytest.fixture(scope="module")
+def offered():
+    return surface()
+
+
+def test_all_that_was_released_is_still_there(offered):
+    assert sorted(pinned() - offered) == []
+
+
+def test_nothing_becomes_public_unnoticed(offered):
+    assert sorted(offered - pinned()) == [], "to keep these: python -m tests.release.surface"
