@@ -67,7 +67,7 @@ def gateway_and_bridge(bridge, folder):
 
 def board(folder, key):
     folder.mkdir()
-    parts = Wifi("", ""), Broker("127.0.0.1", ""), Meter("home", Gpio(4, 10), interval_s=60)
+    parts = Wifi("home", ""), Broker("127.0.0.1", ""), Meter("home", Gpio(4, 10), interval_s=60)
     settings = settings_of(BoardConfig("unix", "board", "UTC", [key.public], *parts), START_S)
     (folder / "settings.cbor").write_bytes(codec.encode([1, settings]))
     station, dial = open_station(folder), HomeDial(Household(2), END_S - DAY_S, DAY)
