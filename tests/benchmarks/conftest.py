@@ -1,7 +1,23 @@
 import time
 import timeit
 
+import pandas as pd
 import pytest
+
+_SLOWER = pytest.mark.xfail(reason="with pyarrow, pandas parses this file about twice as fast")
+
+
+@pytest.fixture(params=["python", pytest.param("pyarrow", marks=_SLOWER)])
+def pandas_parse(request):
+    """pandas on a trace and its times: as metercast installs it, and with pyarrow."""
+    if request.param == "pyarrow":
+        pytest.importorskip("pyarrow")
+
+    def parse(path):
+        with pd.option_context("mode.string_storage", request.param):
+            return pd.to_datetime(pd.read_csv(path)["time"], format="ISO8601")
+
+    return parse
 
 
 @pytest.fixture

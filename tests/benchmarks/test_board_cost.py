@@ -11,7 +11,7 @@ HEAPS_KB = range(200, 257, 8)
 
 def test_a_sample_an_hour_and_a_model_update_beside_cpython(vectors, micropython):  # noqa: F811
     cpython_us = time_a_node.medians_us(vectors.read_bytes())
-    board_us = json.loads(micropython(time_a_node.__file__, vectors, heap="2m"))
+    board_us = json.loads(micropython(time_a_node.__file__, vectors, heap="8m"))
     print(f"\n{'median, µs':24} {'MicroPython':>11} {'CPython':>9} {'ratio':>6}")
     for task in sorted(cpython_us):
         ours, theirs = board_us[task], cpython_us[task]

@@ -3,7 +3,6 @@
 from itertools import cycle
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from firmware_py.end_use.tracker import EndUseTracker
@@ -26,12 +25,9 @@ def events_on(metercast, tmp_path):
     return make
 
 
-def test_a_year_of_events_takes_at_most_three_times_the_parsing(race, events_on):
+def test_a_year_of_events_takes_at_most_three_times_the_parsing(race, events_on, pandas_parse):
     path, events = events_on(365)
-    assert (
-        race(events, lambda: pd.to_datetime(pd.read_csv(path)["time"], format="ISO8601"), rounds=1)
-        >= 1 / 3
-    )
+    assert race(events, lambda: pandas_parse(path), rounds=1) >= 1 / 3
 
 
 def test_ten_times_the_readings_take_about_ten_times_as_long(race, events_on):

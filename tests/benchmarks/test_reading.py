@@ -3,7 +3,6 @@
 import time
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from models_export.reading.history import read_trace
@@ -29,11 +28,13 @@ def cpu_seconds(work):
 
 
 @pytest.mark.parametrize("as_register", [False, True], ids=["volumes", "register"])
-def test_a_year_of_5_s_readings_is_read_about_as_fast_as_pandas_parses_it(tmp_path, as_register):
+def test_a_year_of_5_s_readings_is_read_about_as_fast_as_pandas_parses_it(
+    tmp_path, as_register, pandas_parse
+):
     year, tenth = tmp_path / "year.csv", tmp_path / "tenth.csv"
     total_ml = write_trace(year, YEAR_OF_5_S, as_register)
     write_trace(tenth, YEAR_OF_5_S // 10, as_register)
-    pandas_s, _ = cpu_seconds(lambda: pd.to_datetime(pd.read_csv(year)["time"], format="ISO8601"))
+    pandas_s, _ = cpu_seconds(lambda: pandas_parse(year))
     tenth_s, _ = cpu_seconds(lambda: read_trace(tenth, ReadOptions()))
     year_s, trace = cpu_seconds(lambda: read_trace(year, ReadOptions()))
     print(f"\n{year_s / pandas_s:.2f} of pandas' time, {year_s / tenth_s:.1f} times a tenth's")
