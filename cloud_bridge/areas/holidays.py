@@ -41,7 +41,7 @@ def public_holidays(code: str, years: range) -> dict[date, str]:
     """`code` is a country, or one with a region: IT, AU-VIC."""
     country, _, region = code.strip().upper().partition("-")
     try:
-        return dict(country_holidays(country, region or None, years))
+        return dict(country_holidays(country, region or None, years, language="en_US"))
     except NotImplementedError as error:
         raise InputError(f"{code!r:.40} is no country code. Try one like IT or AU-VIC.") from error
 

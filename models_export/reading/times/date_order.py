@@ -83,8 +83,11 @@ def _days(dates: NDArray[np.int32], order: str) -> Integers:
     open_parts = {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}[order]
     fixed_parts = dates // 10**4, dates // 100 % 100, dates % 100
     year, month, day = np.where(dates < 0, (full_year(open_parts[0]), *open_parts[1:]), fixed_parts)
-    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    first, following = (m.astype("datetime64[D]").astype(np.int64) for m in (months, months + 1))
+    months = (year - 1970) * 12 + month - 1
+    first, following = (
+        m.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+        for m in (months, months + 1)
+    )
     is_valid = (year > 0) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
     return np.where(is_valid, first + day - 1, _INVALID)
 

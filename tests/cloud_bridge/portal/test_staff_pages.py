@@ -148,7 +148,8 @@ def test_a_model_moves_only_from_the_right_stage(operator):
         assert session.get(ModelRow, 3).stage == "rolling_back"
 
 
-def test_a_countrys_holidays_are_added_in_one_step(operator):
+def test_a_countrys_holidays_are_added_in_one_step(operator, monkeypatch):
+    monkeypatch.setenv("LANGUAGE", "it")  # The pages are English whatever the server speaks.
     answer = operator.submit("/areas/default/holidays/public", "/areas/default", country="it")
     assert "Fri 25 Apr Liberation Day" in words(answer)
 
