@@ -1,7 +1,7 @@
 """What surrounds a series: its time zone, holidays and weather."""
 
 from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
 from firmware_py.local_time import Calendar, tabulate_offsets
@@ -21,7 +21,7 @@ class Conditions:
 
     def calendar(self, start_s: int, end_s: int) -> Calendar:
         """The table that a device would be sent for this span."""
-        offsets = tabulate_offsets(self._offset_s, start_s, end_s)
+        offsets = zone_offsets(self.zone, start_s, end_s)
         return Calendar(offsets, [(day - _EPOCH).days for day in self.holidays])
 
     def midnight_s(self, day: date) -> int:
@@ -30,5 +30,10 @@ class Conditions:
     def local(self, time_s: int) -> datetime:
         return datetime.fromtimestamp(time_s, self.zone)
 
-    def _offset_s(self, time_s: int) -> int:
-        return int((self.local(time_s).utcoffset() or timedelta()).total_seconds())
+
+def offset_s(zone: tzinfo, time_s: int) -> int:
+    return int((datetime.fromtimestamp(time_s, zone).utcoffset() or timedelta()).total_seconds())
+
+
+def zone_offsets(zone: ZoneInfo, start_s: int, end_s: int) -> list[tuple[int, int]]:
+    return tabulate_offsets(lambda time_s: offset_s(zone, time_s), start_s, end_s)

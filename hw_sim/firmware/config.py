@@ -2,7 +2,6 @@
 
 import ssl
 from dataclasses import asdict, dataclass, field, replace
-from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
@@ -12,9 +11,10 @@ from edge.sources.register_map import RegisterMap, Scale
 from edge.toml_schema import Within, require
 from firmware_py.board.outbox import MIN_LIMIT_BYTES
 from firmware_py.errors import InputError
-from firmware_py.local_time import DAY_S, tabulate_offsets
+from firmware_py.local_time import DAY_S
 from firmware_py.model.signature import parse_key
 from firmware_py.wire.envelopes import check_name
+from models_export.conditions import zone_offsets
 
 Pin = Annotated[int, Within(0, 48)]
 Board = Literal["esp32", "pico-w", "unix"]
@@ -165,7 +165,8 @@ def settings_of(config: BoardConfig, now_s: int) -> dict[str, Any]:
     broker, meter = config.broker, config.meter
     return {
         "device": config.device,
-        "offsets": _offsets(ZoneInfo(config.timezone), now_s),
+        # Enough until the bridge sends its calendar.
+        "offsets": zone_offsets(ZoneInfo(config.timezone), now_s, now_s + 2 * _YEAR_S),
         "model_keys": [
             bytes.fromhex(key.zfill(len(key) + len(key) % 2)) for key in config.model_keys
         ],
@@ -202,12 +203,3 @@ def _source(source: Gpio | Modbus | None) -> dict[str, Any]:
         "modulus_ml": rounded.modulus_ml,
         "resolution_ml": source.resolution_ml,
     }
-
-
-def _offsets(zone: ZoneInfo, now_s: int) -> list[tuple[int, int]]:
-    """Enough until the bridge sends its calendar."""
-
-    def offset_at(time_s: int) -> int:
-        return (datetime.fromtimestamp(time_s, zone).utcoffset() or timedelta()) // timedelta(0, 1)
-
-    return tabulate_offsets(offset_at, now_s, now_s + 2 * _YEAR_S)

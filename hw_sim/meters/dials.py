@@ -1,7 +1,7 @@
 """Meters as functions from the time to the total on their dial, in millilitres."""
 
 from collections.abc import Callable
-from datetime import datetime, timedelta, tzinfo
+from datetime import datetime, tzinfo
 from random import Random
 from typing import Literal
 
@@ -12,6 +12,7 @@ from firmware_py.end_use.tracker import MAX_STEP_S
 from firmware_py.local_time import DAY_S, HOUR_S
 from hw_sim.homes.household import Household
 from hw_sim.homes.recording import flow_by_second
+from models_export.conditions import offset_s
 from models_export.series import Series, Trace
 
 Dial = Callable[[int], int]
@@ -101,8 +102,7 @@ def demand_dial(demand: Demand, seed: int, start_s: int, zone: tzinfo) -> Dial:
         return lambda _: 0
     if demand == "district":
         return DistrictDial(seed, start_s, zone)
-    offset = datetime.fromtimestamp(start_s, zone).utcoffset() or timedelta()
-    day, second = divmod(start_s + int(offset.total_seconds()), DAY_S)
+    day, second = divmod(start_s + offset_s(zone, start_s), DAY_S)
     return HomeDial(Household(seed), start_s - second, day)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from firmware_py.errors import InputError
 from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.metering.quality import SUSPECT
+from models_export.conditions import offset_s
 from models_export.reading.cleaning.changes import at_the_beat
 from models_export.reading.cleaning.flows import NEGATIVE, flat_lines
 from models_export.reading.cleaning.hourly import book_hours, hour_grid
@@ -19,7 +20,6 @@ from models_export.reading.holiday_files import read_day_codes
 from models_export.reading.limits import MAX_BYTES
 from models_export.reading.options import ReadOptions
 from models_export.reading.selection import read_chosen
-from models_export.reading.times.zones import offset_s
 from models_export.reading.units import parse_unit
 from models_export.series import History, Integers, Series, Trace
 

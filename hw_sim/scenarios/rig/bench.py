@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
@@ -28,6 +28,7 @@ from hw_sim.scenarios.rig.power_cut import board_survives, cut_power
 from hw_sim.scenarios.rig.relay import Condition, Relay
 from hw_sim.scenarios.rig.wiring import METER, WIRINGS
 from hw_sim.scenarios.setup import Setup
+from models_export.conditions import offset_s
 
 _LINK_TIMEOUT_S = 0.05  # Resends and pings go by real time, so they are hurried a hundredfold.
 _AN_HOUR = Seconds(HOUR_S)
@@ -153,8 +154,8 @@ class Bench:
     @order
     def send(self, setting: Setting) -> None:
         """Push a setting, which is the same one each time."""
-        offset = self.local(self.setup.start_s).utcoffset() or timedelta()
-        self._command(setting_update(setting, self.setup.start_s, int(offset.total_seconds())))
+        start_s = self.setup.start_s
+        self._command(setting_update(setting, start_s, offset_s(self.setup.zone, start_s)))
 
     def await_link(self) -> None:
         require(self.relay.condition in ("up", "unruly"), f"the link is {self.relay.condition}")

@@ -1,14 +1,14 @@
 """From what a wall clock showed to UTC, and from a file's offsets to its zone."""
 
 import re
-from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from firmware_py.local_time import DAY_S, tabulate_offsets
+from firmware_py.local_time import DAY_S
+from models_export.conditions import offset_s, zone_offsets
 from models_export.reading.words import fold
 from models_export.series import Flags, Integers
 
@@ -24,10 +24,6 @@ _NAMED = {
     "aest aedt": "Australia/Sydney",
 }
 _LIKELY = (*_NAMED.values(), "Asia/Kolkata", "Australia/Adelaide", "Pacific/Auckland")
-
-
-def offset_s(zone: ZoneInfo, time_s: int) -> int:
-    return int((datetime.fromtimestamp(time_s, zone).utcoffset() or timedelta()).total_seconds())
 
 
 def offset_named_in(header: str) -> int | None:
@@ -72,7 +68,7 @@ def to_utc(wall_ms: Integers, zone: ZoneInfo, meters: Integers | None) -> tuple[
     In the hour that autumn repeats, the order of each meter's rows tells the two passes apart.
     """
     span_s = int(wall_ms.min()) // 1000 - 2 * DAY_S, int(wall_ms.max()) // 1000 + 2 * DAY_S
-    table = np.array(tabulate_offsets(lambda time_s: offset_s(zone, time_s), *span_s)) * 1000
+    table = np.array(zone_offsets(zone, *span_s)) * 1000
     skipped = np.zeros(len(wall_ms), bool)
     if len(table) == 1:
         return wall_ms - table[0, 1], skipped
