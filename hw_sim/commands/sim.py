@@ -1,15 +1,11 @@
 """Simulate homes, meters, field faults and boards."""
 
-import pkgutil
-from importlib import import_module
-
 import typer
 
-from hw_sim import commands
+from hw_sim.commands import sim_firmware, sim_meter, sim_scenario, sim_trace
 
-app = typer.Typer(add_completion=False, no_args_is_help=True)
-app.callback(help=__doc__)(lambda: None)
-
-for module in pkgutil.iter_modules(commands.__path__):
-    if module.name.startswith("sim_"):
-        app.command(module.name[4:])(import_module(f"{commands.__name__}.{module.name}").command)
+app = typer.Typer(help=__doc__, add_completion=False, no_args_is_help=True)
+app.command("firmware")(sim_firmware.command)
+app.command("meter")(sim_meter.command)
+app.command("scenario")(sim_scenario.command)
+app.command("trace")(sim_trace.command)

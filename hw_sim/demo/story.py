@@ -24,10 +24,8 @@ from hw_sim.demo.zones import add_zone
 _WEEK_S = 7 * DAY_S
 _STREET_WEEKS, _DISTRICT_WEEKS = 4, 10
 _OVER_MODBUS_S = 3 * HOUR_S
-_ZONE_LIMITS = (
-    (900_000, 300),
-    (130_000 * HOUR_S, 15),
-)  # Millilitres an hour; dead band in percent.
+_CAPACITY_ML_PER_H = {"street": 900_000, "district": 130_000 * HOUR_S}
+_DEADBAND_PERCENT = {"street": 300, "district": 15}
 
 
 class Demo:
@@ -98,8 +96,9 @@ class Demo:
     def add_zones(self) -> None:
         with self.bridge.database.write() as session:
             store_weather(session, area_named(session, DEFAULT), self._weather)
-        for site, limits in zip(self._sites, _ZONE_LIMITS, strict=True):
+        for site in self._sites:
             self._say(f"{site.name}: adding its zone, and scoring the forecasts so far")
+            limits = _CAPACITY_ML_PER_H[site.name], _DEADBAND_PERCENT[site.name]
             add_zone(self.bridge.database, site, *limits)
 
     def add_users(self) -> dict[str, str]:
