@@ -1,4 +1,7 @@
-"""Volumes, flows, times and counts as one byte each, on log scales."""
+"""Volumes, flows, times and counts as one byte each, on log scales.
+
+A part takes some forty codes, so they compare where a call of `min` would double their time.
+"""
 
 from math import exp, log
 
@@ -6,11 +9,13 @@ VOLUME_PER_E, FLOW_PER_E = 23, 35  # Steps in a factor of e: one step is 4.4% an
 
 
 def volume_code(volume_ml: float) -> int:
-    return min(255, int(VOLUME_PER_E * log(1 + volume_ml / 50)))
+    code = int(VOLUME_PER_E * log(1 + volume_ml / 50))
+    return code if code < 255 else 255
 
 
 def flow_code(ml_per_s: float) -> int:
-    return min(255, int(FLOW_PER_E * log(1 + ml_per_s / 2)))
+    code = int(FLOW_PER_E * log(1 + ml_per_s / 2))
+    return code if code < 255 else 255
 
 
 def flow_of(code: int) -> float:
@@ -18,16 +23,20 @@ def flow_of(code: int) -> float:
 
 
 def time_code(duration_s: float) -> int:
-    return min(255, int(26 * log(1 + duration_s)))
+    code = int(26 * log(1 + duration_s))
+    return code if code < 255 else 255
 
 
 def count_code(count: float) -> int:
-    return min(255, int(58 * log(1 + count)))
+    code = int(58 * log(1 + count))
+    return code if code < 255 else 255
 
 
 def share_code(part: float, whole: float) -> int:
-    return min(255, int(255 * part / whole)) if whole else 0
+    code = int(255 * part / whole) if whole else 0
+    return code if code < 255 else 255
 
 
 def difference_code(code: float, other: float) -> int:
-    return max(0, min(255, 128 + int(3 * (code - other))))
+    apart = 128 + int(3 * (code - other))
+    return 0 if apart < 0 else apart if apart < 255 else 255

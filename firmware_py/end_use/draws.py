@@ -62,7 +62,8 @@ class DrawCutter:
             draw = Draw(min(start_s, end_s - pulse_ml // _USUAL_ML_PER_S), end_s - start_s)
         self.draw, edges_s, volumes_ml = draw, draw.edges_s, draw.volumes_ml
         if volumes_ml:
-            if edges_s[-1] - edges_s[-2] < max(_MIN_CELL_S, pulse_ml // _USUAL_ML_PER_S):
+            cell_s = edges_s[-1] - edges_s[-2]
+            if cell_s < _MIN_CELL_S or cell_s < pulse_ml // _USUAL_ML_PER_S:
                 edges_s[-1] = end_s - draw.start_s
                 volumes_ml[-1] += volume_ml
                 return ended
@@ -76,9 +77,10 @@ class DrawCutter:
 
     def close(self, still_until_s: int) -> Draw | None:
         """The open draw, if even a slow tap would have given another pulse by this time."""
-        draw = self.draw
-        still_s = max(_MIN_STILL_S, self._pulse.ml // _SLOW_ML_PER_S)
-        if not draw or still_until_s - draw.start_s - draw.edges_s[-1] < still_s:
+        if not (draw := self.draw):
+            return None
+        still_s = still_until_s - draw.start_s - draw.edges_s[-1]
+        if still_s < _MIN_STILL_S or still_s < self._pulse.ml // _SLOW_ML_PER_S:
             return None
         self.draw = None
         return draw

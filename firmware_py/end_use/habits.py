@@ -64,28 +64,38 @@ class Habits:
         volumes, flows, times, cycles, gaps = self._rows
         volume, flow = shape[VOLUME], shape[FLOW]
         volume_doubt, flow_doubt = shape[VOLUME_DOUBT], shape[FLOW_DOUBT]
-        similar = [i for i in range(known) if -_WIDE <= volumes[i] - volume <= _WIDE]
-        alike = [i for i in similar if -flow_doubt <= flows[i] - flow <= flow_doubt]
-        twins = [i for i in alike if -volume_doubt <= volumes[i] - volume <= volume_doubt]
-        same = sum([3 * abs(flows[i] - flow) <= flow_doubt + 1 for i in alike])
-        exact = first = timed = in_cycles = 0
-        for i in twins:
-            exact += volumes[i] == volume
-            first += gaps[i] >= _LONG_STILL
-            timed += (times[i] - time + _SAME_TIME) % 240 <= 2 * _SAME_TIME
+        least, most = volume - _WIDE, volume + _WIDE
+        similar = alike = same = count = exact = first = timed = in_cycles = 0
+        for i, other in enumerate(volumes):  # Each test narrows the last: similar, alike, twin.
+            if other < least or other > most:  # As is a slot that was never filled.
+                continue
+            similar += 1
+            if (apart := abs(flows[i] - flow)) > flow_doubt:
+                continue
+            alike += 1
+            if 3 * apart <= flow_doubt + 1:
+                same += 1
+            if abs(other - volume) > volume_doubt:
+                continue
+            count += 1
+            if other == volume:
+                exact += 1
+            if gaps[i] >= _LONG_STILL:
+                first += 1
+            if (times[i] - time + _SAME_TIME) % 240 <= 2 * _SAME_TIME:
+                timed += 1
             in_cycles += cycles[i]
-        count = len(twins)
         description = (
             codes.count_code(200 * count / (known + 20)),
             codes.count_code(200 * exact / (known + 20)),
-            codes.share_code(count, len(alike) + 2),
-            codes.share_code(len(alike), len(similar) + 2),
-            codes.share_code(same, len(alike) + 2),
+            codes.share_code(count, alike + 2),
+            codes.share_code(alike, similar + 2),
+            codes.share_code(same, alike + 2),
             codes.share_code(2 * first, count + 2),
             codes.share_code(timed, count + 1),
             min(255, 2 * in_cycles // (count + 1)),
         )
-        return bytes(description), 100 * count * (count + 4 * first) // (len(alike) + 2 * count + 2)
+        return bytes(description), 100 * count * (count + 4 * first) // (alike + 2 * count + 2)
 
     def state(self) -> list[Any]:
         rows = [bytes(row) for row in self._rows]

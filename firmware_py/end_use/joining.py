@@ -38,7 +38,7 @@ class Joiner:
     def release(self, settled_until_s: int) -> list[Event]:
         """The events that no part from this time on can join."""
         events = []
-        for held in self._held[:]:
+        for held in self._held:
             event = held[0]
             pause_s, longest_s = _LIMITS_S.get(END_USES[event.end_use], _TOUCHING_S)
             if settled_until_s > min(event.end_s + pause_s, event.start_s + longest_s):

@@ -51,19 +51,18 @@ def _levels(draw: Draw, pulse_ml: int) -> list[list[Any]]:
     """Runs of cells that differ by no more than a pulse and the noise around them."""
     edges_s, volumes_ml = draw.edges_s, draw.volumes_ml
     flows = array("f", (ml / (edges_s[i + 1] - edges_s[i]) for i, ml in enumerate(volumes_ml)))
-    jumps = array("f", (abs(flows[i] - flows[i - 1]) for i in range(1, len(flows))))
     levels: list[list[Any]] = []
     first, mean = 0, flows[0]
     for i in range(1, len(flows)):
         flow = flows[i]
-        higher = max(flow, mean)
-        beyond = abs(flow - mean) - 1.2 * min(pulse_ml, higher * draw.step_s) / (
-            edges_s[i + 1] - edges_s[i]
-        )
+        higher = flow if flow > mean else mean
+        reading_ml = higher * draw.step_s
+        doubt_ml = 1.2 * (pulse_ml if pulse_ml < reading_ml else reading_ml)
+        beyond = abs(flow - mean) - doubt_ml / (edges_s[i + 1] - edges_s[i])
         if not flow or not mean or beyond > _MAX_NOISE_SHARE * higher:
             is_step = True
         else:
-            is_step = beyond > 0 and beyond > _NOISE_FACTOR * _median(jumps[max(0, i - 5) : i + 4])
+            is_step = beyond > 0 and beyond > _NOISE_FACTOR * _noise(flows[max(0, i - 5) : i + 5])
         if is_step:
             levels.append([first, i, mean])
             first, mean = i, flow
@@ -73,8 +72,10 @@ def _levels(draw: Draw, pulse_ml: int) -> list[list[Any]]:
     return levels
 
 
-def _median(values: Sequence[float]) -> float:
-    return sorted(values)[len(values) // 2]
+def _noise(flows: Sequence[float]) -> float:
+    """The median jump from one cell to the next."""
+    jumps = sorted([abs(flows[i] - flows[i - 1]) for i in range(1, len(flows))])
+    return jumps[len(jumps) // 2]
 
 
 class _Stack:

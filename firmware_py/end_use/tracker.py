@@ -26,6 +26,7 @@ MAX_STEP_S = 60
 
 _MIN_CONFIDENCE, _SURE = 30, 80
 _RULED_OUT = -1e9
+_NEGLIGIBLE = 50  # A score so far below the best has no odds that a 32-bit float could add.
 _BLURRED, _MIN_TAP_SHARE = 10, 0.08
 _MIN_TEACHING_ML = 250  # Nobody corrects a cupful, so its features would only fill the uplink.
 
@@ -65,8 +66,8 @@ class EndUseTracker:
         records: list[Record] = []
         if volume_ml and not shows_flow(end_s - start_s, volume_ml):
             records.append(Event(start_s, end_s, volume_ml, OTHER, 0, b""))
-        elif volume_ml:
-            self._name(finder.add(start_s, end_s, volume_ml), records)
+        elif volume_ml and (parts := finder.add(start_s, end_s, volume_ml)):
+            self._name(parts, records)
         if end_s >= finder.due_s:
             self._name(finder.tick(end_s), records)
             self._give(self._joiner.release(finder.settled_until_s()), records)
@@ -104,14 +105,15 @@ class EndUseTracker:
         for use in self._absent if judged is features else self._absent + [IRRIGATION]:
             scores[use] = _RULED_OUT
         best = max(scores)
-        total = sum([exp(max(-50, score - best)) for score in scores])
+        odds = [exp(score - best) if score > best - _NEGLIGIBLE else 0 for score in scores]
+        total = sum(odds)
         event.confidence = round(100 / total)
         if event.confidence >= _MIN_CONFIDENCE:
             event.end_use = scores.index(best)
         if event.end_use == TOILET and features[FLOW_DOUBT] >= _BLURRED:
             # A flush within a few readings shows no step for the hands washed during it. The net
             # is trained on shares of volume, so its share for the tap says how much they took.
-            tap_share = exp(max(-50, scores[TAP] - best)) / total
+            tap_share = odds[TAP] / total
             tap_ml = round(tap_share * volume_ml / pulse.ml) * pulse.ml
             if tap_share >= _MIN_TAP_SHARE and 0 < tap_ml < volume_ml:
                 event.volume_ml -= tap_ml

@@ -33,7 +33,9 @@ def find_records(trace: Trace, model: Model | None, told: Sequence[Command] = ()
     """The events and alerts that a device would have sent, in that order of sending."""
     require_detail(trace)
     tracker_type = _FineMeterTracker if lacks_small_readings(trace) else EndUseTracker
-    tracker = tracker_type(calendar_of(trace), model)
+    # On one row at a time the core's own evaluator is quicker than onnxruntime.
+    plain = Model(model.kind, model.feature_set, model.mlp) if model else None
+    tracker = tracker_type(calendar_of(trace), plain)
     for command in told:
         tracker.obey(command)
     records = [record for reading in telling_readings(trace) for record in tracker.add(*reading)]
@@ -62,8 +64,10 @@ def find_parts(trace: Trace) -> list[Part]:
 
 def telling_readings(trace: Trace) -> Iterator[tuple[int, int, int]]:
     """The readings with volume, and those that end a window. The tracker ignores all others."""
-    ends_window = np.diff(trace.end_s // WINDOW_S, prepend=-1) > 0
-    rows = np.flatnonzero((trace.volume_ml > 0) | ends_window)
+    is_telling, window = trace.volume_ml > 0, trace.end_s // WINDOW_S
+    is_telling[:1] = True
+    is_telling[1:] |= window[1:] > window[:-1]
+    rows = np.flatnonzero(is_telling)
     for first in track(range(0, len(rows), _CHUNK), "finding events"):
         chunk = rows[first : first + _CHUNK]
         columns = (
