@@ -1,7 +1,7 @@
 """Tells a stuck meter or a frozen SCADA value from a meter that is merely at rest."""
 
-from firmware_py.hints import Any
 from firmware_py.local_time import DAY_S, HOUR_S
+from firmware_py.metering.kept import Kept
 
 FLAT_S = 3 * HOUR_S
 # Leaks in a home are steady and smaller than this, and so is a home's mean flow.
@@ -10,13 +10,25 @@ _MIN_FLOW_ML_PER_H = 200_000
 _MEMORY_S = 8 * DAY_S
 
 
-class FlatLine:
+class FlatLine(Kept):
     """A flow is flat when it has not changed for hours, at a meter that has no such habit.
 
     A pump that holds its flow every night is not flat. Nothing is at a meter that often rests: an
     empty home cannot be told from a stuck meter, and its steady flow is a leak or a burst.
     One odd run in a week makes no habit, so a meter that sticks again is told again.
     """
+
+    KEPT = (
+        "since_s",
+        "_flow",
+        "_flow_before",
+        "_last_s",
+        "_seen_s",
+        "_rested_s",
+        "_odd_s",
+        "_habit_s",
+        "_habit_until_s",
+    )
 
     def __init__(self) -> None:
         self.since_s = 0  # When the present flow began.
@@ -57,23 +69,3 @@ class FlatLine:
                 self._habit_until_s = time_s + _MEMORY_S
         self._seen_s = min(DAY_S, self._seen_s + time_s - self.since_s)
         self.since_s, self._flow_before, self._flow = time_s, self._flow, flow_ml_per_h
-
-    def state(self) -> list[Any]:
-        return [getattr(self, name) for name in _STATE]
-
-    def restore(self, state: list[Any]) -> None:
-        for name, value in zip(_STATE, state):
-            setattr(self, name, value)
-
-
-_STATE = (
-    "since_s",
-    "_flow",
-    "_flow_before",
-    "_last_s",
-    "_seen_s",
-    "_rested_s",
-    "_odd_s",
-    "_habit_s",
-    "_habit_until_s",
-)

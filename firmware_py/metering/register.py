@@ -1,7 +1,7 @@
 """A meter's running total, and which of its steps are water."""
 
-from firmware_py.hints import Any
 from firmware_py.local_time import DAY_S, HOUR_S
+from firmware_py.metering.kept import Kept
 from firmware_py.metering.quality import MEASURED, SUSPECT
 
 # What was unusual about a reading.
@@ -19,7 +19,7 @@ _SMALL_REVERSE_ML, SHORT_S = 10_000, 300
 MEMORY_S, MAX_GAP_S = 28 * DAY_S, 3650 * DAY_S
 
 
-class Register:
+class Register(Kept):
     """Follows a cumulative register through wraps, resets, spikes and reverse flow.
 
     `modulus_ml` is where the register wraps to zero; 0 means that it never does. A dial moves in
@@ -29,6 +29,26 @@ class Register:
     the codes above, or 0. `total_ml` is the last trusted reading, `booked_ml` all use so far, and
     `reverse_ml` all water that ran backwards.
     """
+
+    KEPT = (
+        "time_s",
+        "total_ml",
+        "booked_ml",
+        "_still_s",
+        "reverse_ml",
+        "_owed_ml",
+        "_used_ml",
+        "_used_s",
+        "_shift_ml",
+        "_shift_s",
+        "_heard_s",
+        "_replayed_s",
+        "_strays",
+        "_stray_ml",
+        "_stray_s",
+        "_first_stray_s",
+        "_could_be_water",
+    )
 
     def __init__(
         self, max_flow_ml_per_s: int, modulus_ml: int = 0, resolution_ml: int = 1000
@@ -155,31 +175,3 @@ class Register:
     def _anchor(self, time_s: int, total_ml: int) -> None:
         self.time_s, self.total_ml = time_s, total_ml
         self._strays = self._replayed_s = 0
-
-    def state(self) -> list[Any]:
-        return [getattr(self, name) for name in _STATE]
-
-    def restore(self, state: list[Any]) -> None:
-        for name, value in zip(_STATE, state):
-            setattr(self, name, value)
-
-
-_STATE = (
-    "time_s",
-    "total_ml",
-    "booked_ml",
-    "_still_s",
-    "reverse_ml",
-    "_owed_ml",
-    "_used_ml",
-    "_used_s",
-    "_shift_ml",
-    "_shift_s",
-    "_heard_s",
-    "_replayed_s",
-    "_strays",
-    "_stray_ml",
-    "_stray_s",
-    "_first_stray_s",
-    "_could_be_water",
-)

@@ -1,0 +1,16 @@
+"""State that is no more than a row of attributes."""
+
+from firmware_py.hints import Any
+
+
+class Kept:
+    """Checkpoints hold the attributes named in `KEPT`, in that order."""
+
+    KEPT: tuple[str, ...] = ()
+
+    def state(self) -> list[Any]:
+        return [getattr(self, name) for name in self.KEPT]
+
+    def restore(self, state: list[Any]) -> None:
+        for name, value in zip(self.KEPT, state):
+            setattr(self, name, value)
