@@ -17,7 +17,7 @@ def _rare(text: str, metavar: str | None = None) -> Any:
     return Option(help=text, metavar=metavar, rich_help_panel="If the file is ambiguous")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     tz: Annotated[
         str | None, Option(metavar="ZONE", help="Local time zone, such as Europe/Rome.")

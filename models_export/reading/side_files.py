@@ -17,4 +17,6 @@ def read_beside(read: Callable[[ReadOptions], T], zone: ZoneInfo, options: ReadO
     except Ambiguous:
         if options is None:
             raise
-        return read(ReadOptions(zone.key, date_order=options.date_order, decimal=options.decimal))
+        return read(
+            ReadOptions(tz=zone.key, date_order=options.date_order, decimal=options.decimal)
+        )
