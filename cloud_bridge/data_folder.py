@@ -6,15 +6,15 @@ from sqlalchemy import select
 
 from cloud_bridge.database.connection import Database
 from cloud_bridge.database.tables import Device
+from cloud_bridge.defaults import LOOPBACK, MQTT_PORT
 from cloud_bridge.fleet.enrolment import Enrolment
 from cloud_bridge.fleet.rollout import sign_again
 from cloud_bridge.operations import audit
-from cloud_bridge.settings import load_settings
+from cloud_bridge.settings import SETTINGS_FILE, load_settings
 from firmware_py.errors import InputError
 from models_export.export.signing import SigningKey
 
 DATABASE_FILE, KEY_FILE, SPARE_KEY_FILE = "bridge.db", "signing-key.pem", "spare-key.pem"
-LOOPBACK, MQTT_PORT = "127.0.0.1", 1883
 
 _keys_by_pem: dict[bytes, SigningKey] = {}
 
@@ -71,6 +71,11 @@ class DataFolder:
     def _has_devices(self) -> bool:
         with self.database.read() as session:
             return session.scalar(select(Device.id).limit(1)) is not None
+
+
+def require_bridge(path: Path) -> None:
+    if not any((path / name).exists() for name in (DATABASE_FILE, SETTINGS_FILE)):
+        raise InputError(f"{path} holds no bridge. `bridge serve` or `device add` starts one.")
 
 
 def _open_key(path: Path) -> SigningKey:

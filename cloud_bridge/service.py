@@ -7,14 +7,16 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
+from typing import Self
 
 import uvicorn
 
 from cloud_bridge.areas.weather import take_from_folder
 from cloud_bridge.credentials import digest, new_secret
-from cloud_bridge.data_folder import LOOPBACK, DataFolder
+from cloud_bridge.data_folder import DataFolder
 from cloud_bridge.database.tables import ModelRow
 from cloud_bridge.database.tables.models import ROLLING_BACK
+from cloud_bridge.defaults import LOOPBACK
 from cloud_bridge.fleet.devices import is_device_password
 from cloud_bridge.fleet.rollout import finish_roll_backs, models
 from cloud_bridge.jobs.queue import SLOW, SUBJECTS
@@ -70,6 +72,12 @@ class Bridge:
     def close(self) -> None:
         self._parts.close()
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
     def _embed_broker(self, port: int, parts: ExitStack) -> BrokerSettings:
         port = parts.enter_context(closing(EmbeddedBroker(port, self._may_connect))).port
         return BrokerSettings(host=LOOPBACK, port=port, password=self._password, shared=False)
@@ -113,6 +121,10 @@ class Bridge:
         parts.callback(thread.join)
         parts.callback(setattr, server, "should_exit", True)
         return f"http://{f'[{host}]' if ':' in host else host}:{port}"
+
+
+class SimulatorBridge(Bridge):
+    """For devices on a simulated clock. It starts no jobs by the real one, and shows its parts."""
 
 
 def _listen(address: str, port: int) -> socket.socket:

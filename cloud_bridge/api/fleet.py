@@ -13,6 +13,7 @@ from cloud_bridge.api.callers import Caller, only
 from cloud_bridge.api.paging import Cursor, Listing
 from cloud_bridge.api.requests import BigKey, Text, Transaction, enrolment_of, found
 from cloud_bridge.database import tables
+from cloud_bridge.defaults import DEFAULT
 from cloud_bridge.fleet import devices, health, rollout
 from cloud_bridge.jobs import queue
 from cloud_bridge.operations import audit
@@ -29,8 +30,8 @@ def _from_column(name: str) -> Any:
 class NewDevice(BaseModel, extra="forbid"):
     name: Text
     timezone: Text
-    group: Text = devices.DEFAULT
-    area: Text = devices.DEFAULT
+    group: Text = DEFAULT
+    area: Text = DEFAULT
     canary: bool = False
 
 

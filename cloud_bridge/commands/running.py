@@ -1,4 +1,4 @@
-"""Commands that start a bridge, set it up and keep it safe."""
+"""Commands that run a bridge and connect it to other systems."""
 
 import logging
 import signal
@@ -9,42 +9,33 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from prometheus_client import start_http_server
 
-from cloud_bridge import backup as backups
-from cloud_bridge import metrics
-from cloud_bridge.data_folder import LOOPBACK, MQTT_PORT, DataFolder
-from cloud_bridge.mqtt.link import BridgeLink
-from cloud_bridge.mqtt.mosquitto import CONFIG_FILE, Listeners, write_configuration, write_passwords
-from cloud_bridge.operations.audit import COMMAND_LINE
-from cloud_bridge.operations.webhook import set_webhook
-from cloud_bridge.options import Data, Scheduler, existing
-from cloud_bridge.settings import SETTINGS_FILE
+from cloud_bridge.commands.options import Data, Scheduler, opened
+from cloud_bridge.defaults import LOOPBACK, MQTT_PORT, PORTAL_PORT
 from firmware_py.errors import InputError
 
 app = typer.Typer()
-
-FreePort = Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free port.")]
 
 
 @app.command()
 def serve(
     data: Data,
-    port: FreePort = 8000,
-    mqtt_port: FreePort = MQTT_PORT,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="For the portal. 0 takes a free one.")
+    ] = PORTAL_PORT,
+    mqtt_port: Annotated[
+        int, typer.Option(min=0, max=65535, help="For the embedded broker. 0 takes a free one.")
+    ] = MQTT_PORT,
     listen: Annotated[str, typer.Option(metavar="ADDRESS", help="For the portal.")] = LOOPBACK,
     scheduler: Scheduler = None,
 ) -> None:
     """Run ingest, jobs and the portal, and a broker on loopback unless bridge.toml names one."""
-    # Here, so that the other commands start without the portal.
     from cloud_bridge.service import Bridge
 
     _run_as_a_service()
     with (
         suppress(KeyboardInterrupt),
-        closing(
-            Bridge(data, port, mqtt_port, listen, scheduled=True, scheduler=scheduler)
-        ) as bridge,
+        Bridge(data, port, mqtt_port, listen, True, scheduler) as bridge,
     ):
         print(f"Portal: {bridge.url}\nBroker: {bridge.mqtt_host}:{bridge.mqtt_port}", flush=True)
         threading.Event().wait()
@@ -58,13 +49,19 @@ def ingest(
     ] = None,
 ) -> None:
     """Run one more ingest worker on the broker's shared subscription."""
+    from prometheus_client import start_http_server
+
+    from cloud_bridge.metrics import REGISTRY
+    from cloud_bridge.mqtt.link import BridgeLink
+    from cloud_bridge.settings import SETTINGS_FILE
+
     _run_as_a_service()
-    with suppress(KeyboardInterrupt), closing(existing(data)) as folder:
+    with suppress(KeyboardInterrupt), opened(data) as folder:
         broker = folder.settings.broker
         if broker is None or not broker.shared:
             raise InputError(f"{data / SETTINGS_FILE} must name a broker with shared subscriptions")
         if metrics_port:
-            start_http_server(metrics_port, LOOPBACK, metrics.REGISTRY)
+            start_http_server(metrics_port, LOOPBACK, REGISTRY)
         with closing(BridgeLink(folder.database, broker)) as link:
             link.ready.wait()
             print(f"Broker: {broker.host}:{broker.port}", flush=True)
@@ -84,10 +81,17 @@ def mosquitto(
     listen: Annotated[str, typer.Option(metavar="ADDRESS", help="Bind only this.")] = "",
 ) -> None:
     """Write a Mosquitto configuration with TLS, passwords, access lists and queue limits."""
-    with closing(DataFolder(data) if host else existing(data)) as folder:
-        if host and not write_configuration(
-            folder, out, Listeners(host, listen, port, bridge_port)
-        ):
+    from cloud_bridge.mqtt.mosquitto import (
+        CONFIG_FILE,
+        Listeners,
+        write_configuration,
+        write_passwords,
+    )
+    from cloud_bridge.settings import SETTINGS_FILE
+
+    with opened(data, may_be_new=bool(host)) as folder:
+        listeners = Listeners(host, listen, port, bridge_port) if host else None
+        if listeners and not write_configuration(folder, out, listeners):
             print(f"warning: {data / SETTINGS_FILE} names another host or port", file=sys.stderr)
         count = write_passwords(folder, out)
     then = f"Start: mosquitto -c {out / CONFIG_FILE}" if host else "Send Mosquitto a SIGHUP."
@@ -95,25 +99,14 @@ def mosquitto(
 
 
 @app.command()
-def webhook(url: Annotated[str, typer.Argument(help="Or 'none'.")], data: Data) -> None:
+def webhook(url: Annotated[str, typer.Argument(metavar="URL|none")], data: Data) -> None:
     """Post alerts and alarms to a URL. Prints the secret that signs each call."""
-    with closing(existing(data)) as folder, folder.database.write() as session:
+    from cloud_bridge.operations.audit import COMMAND_LINE
+    from cloud_bridge.operations.webhook import set_webhook
+
+    with opened(data) as folder, folder.database.write() as session:
         secret = set_webhook(session, None if url == "none" else url, COMMAND_LINE)
     print(secret or "There is no webhook now.")
-
-
-@app.command()
-def backup(file: Path, data: Data) -> None:
-    """Write the database, the keys and the settings to one file, while the bridge runs."""
-    with closing(existing(data)) as folder:
-        print(f"{backups.back_up(folder, file):,} rows and the keys are in {file}")
-
-
-@app.command()
-def restore(file: Path, data: Data) -> None:
-    """Restore a backup into a new folder, or the empty database that its bridge.toml names."""
-    with closing(DataFolder(data)) as folder:
-        print(f"{backups.restore(file, folder):,} rows and the keys are restored")
 
 
 def _run_as_a_service() -> None:

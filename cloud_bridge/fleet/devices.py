@@ -8,14 +8,13 @@ from cloud_bridge.areas.registry import ensure_area
 from cloud_bridge.credentials import broker_hash, matches_broker_hash, new_secret
 from cloud_bridge.database.statements import insert_new
 from cloud_bridge.database.tables import Device, Group, Meter
+from cloud_bridge.defaults import DEFAULT
 from cloud_bridge.fleet.deliveries import CALENDAR, WEATHER, introduce_meter, meter_ids, owe
 from cloud_bridge.fleet.deployments import catch_up
 from cloud_bridge.operations import audit
 from firmware_py.errors import InputError
 from firmware_py.wire.envelopes import check_name
 from firmware_py.wire.health import MAX_METERS
-
-DEFAULT = "default"
 
 
 def enrol(

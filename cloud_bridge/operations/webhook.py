@@ -72,10 +72,12 @@ def _body(alert: AlertRow) -> bytes:
     fields = {
         "version": 1,
         "id": alert.id,
+        **dict.fromkeys(("meter", "meter_id", "zone", "zone_id")),
         alert.point.kind: alert.point.path,
+        f"{alert.point.kind}_id": alert.point_id,
         "kind": alert.kind,
         "opened": iso(alert.opened_s),
         "resolved": iso(alert.resolved_s),
-        "litres_per_hour": alert.flow_ml_per_h / 1000,
+        "flow_ml_per_h": alert.flow_ml_per_h,
     }
     return json.dumps(fields).encode()

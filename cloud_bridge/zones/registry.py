@@ -10,7 +10,7 @@ from cloud_bridge import checks
 from cloud_bridge.areas.registry import ensure_area
 from cloud_bridge.database.statements import upsert
 from cloud_bridge.database.tables import Member, Meter, StorageLevel, Zone
-from cloud_bridge.fleet.devices import DEFAULT
+from cloud_bridge.defaults import DEFAULT
 from cloud_bridge.jobs import queue
 from cloud_bridge.operations import audit
 from firmware_py.errors import InputError

@@ -35,14 +35,14 @@ def test_a_gateway_set_up_as_told_gets_the_history_and_the_model_that_came_befor
     with ExitStack() as parts:
         broker = parts.enter_context(servers.mosquitto(program("mosquitto"), folder.path))
         parts.enter_context(closing(Bridge(folder.path)))
-        head = metercast("bridge", "add-device", "site", "--tz", "UTC", *data).out
+        head = metercast("bridge", "device", "add", "site", "--tz", "UTC", *data).out
         broker.reload()
         rows = [
             f"{datetime.fromtimestamp(s, UTC)},{900 if s % DAY == 7 * HOUR else 100 + s % 7}\n"
             for s in range(today_s - 21 * DAY, today_s, HOUR)
         ]
         (tmp_path / "old.csv").write_text("time,volume (L)\n" + "".join(rows))
-        metercast("bridge", "import", tmp_path / "old.csv", "--into", "site/m", *data)
+        metercast("bridge", "import", "history", tmp_path / "old.csv", "--into", "site/m", *data)
         with folder.database.write() as session:
             introduce(session, shipped_model("forecast"), "default", True, "better", folder.key)
             meter = meter_at(session, "site/m")
@@ -88,7 +88,9 @@ def test_a_second_machine_without_the_keys_is_told_to_copy_them(postgresql_folde
         Bridge(tmp_path)
 
 
-@pytest.mark.parametrize("command", ["webhook none", "weather none", "keys", "user reset ana"])
+@pytest.mark.parametrize(
+    "command", ["webhook none", "import weather none", "keys", "user reset ana"]
+)
 def test_a_mistyped_folder_does_not_become_a_bridge(metercast, tmp_path, command):
     assert "holds no bridge" in metercast("bridge", *command.split(), "--data", tmp_path / "x").err
     assert not (tmp_path / "x").exists()

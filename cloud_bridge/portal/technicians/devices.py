@@ -10,6 +10,7 @@ from sqlalchemy import func, or_, select
 from cloud_bridge.api.access import STAFF
 from cloud_bridge.api.requests import Key, Text, enrolment_of, found
 from cloud_bridge.database.tables import Device, Meter, MeterStatus, Reject
+from cloud_bridge.defaults import DEFAULT
 from cloud_bridge.fleet import devices
 from cloud_bridge.fleet.health import SILENT_AFTER_S, condition
 from cloud_bridge.portal.paging import PageNumber, matching, page_of
@@ -59,7 +60,7 @@ def device_list(visit: Visit, q: Text = "", show: Text = "", page: PageNumber = 
 
 @router.get("/new")
 def new_device(visit: Visit) -> Response:
-    usual = _Placement(visit.tz.key, devices.DEFAULT, devices.DEFAULT)
+    usual = _Placement(visit.tz.key, DEFAULT, DEFAULT)
     return visit.page("technicians/new_device.html", device=usual)
 
 

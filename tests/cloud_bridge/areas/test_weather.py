@@ -33,7 +33,15 @@ def temperatures(folder):
 
 def fetch(folder, metercast, web_server, status, body, *options):
     web_server.answer = status, body.encode()
-    metercast("bridge", "weather", f"{web_server.url}/v1?key=hush", "--data", folder.path, *options)
+    metercast(
+        "bridge",
+        "import",
+        "weather",
+        f"{web_server.url}/v1?key=hush",
+        "--data",
+        folder.path,
+        *options,
+    )
     JobRunner(folder).drain()
     return stored(folder.database, Job.id, Job.state, Job.result)[-1][1:]
 
@@ -74,7 +82,10 @@ def test_a_later_file_replaces_only_what_it_knows(folder, metercast, tmp_path):
     later = "time,temperature\n2024-01-01 02:00,7\n2024-01-01 03:00,8\n"
     for text in (CSV, later):
         (tmp_path / "w.csv").write_text(text)
-        assert metercast("bridge", "weather", tmp_path / "w.csv", "--data", folder.path).code == 0
+        assert (
+            metercast("bridge", "import", "weather", tmp_path / "w.csv", "--data", folder.path).code
+            == 0
+        )
     rows = stored(folder.database, WeatherHour.temperature_c, WeatherHour.rain_mm)
     assert rows == [(4.5, 0), (7, 0), (8, None)]
 

@@ -54,12 +54,14 @@ def test_a_file_is_imported_in_the_meters_time_zone_and_twice_changes_nothing(
 ):
     Site(sqlite_folder.database, "site", "Europe/Rome")
     file = tmp_path / "old.csv"
-    metercast("bridge", "import", file, "--into", "site/new", "--data", sqlite_folder.path)
+    metercast(
+        "bridge", "import", "history", file, "--into", "site/new", "--data", sqlite_folder.path
+    )
     assert stored(sqlite_folder.database, Meter.name) == ["m"]  # There was no file yet.
     file.write_text("time,flow (L/s)\n2024-01-01 01:00,1\n2024-01-01 02:00,2\n2024-01-01 03:00,3\n")
     for _ in range(2):
         run = metercast(
-            "bridge", "import", file, "--into", "site/new", "--data", sqlite_folder.path
+            "bridge", "import", "history", file, "--into", "site/new", "--data", sqlite_folder.path
         )
         assert run.out == "3 hours imported into site/new\n"
     assert stored(sqlite_folder.database, ImportedHour.start_s, ImportedHour.volume_ml) == [

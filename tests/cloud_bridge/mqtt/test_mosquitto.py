@@ -142,6 +142,8 @@ def test_writing_the_configuration_again_keeps_the_authority_and_the_bridges_pas
     before = [file.read_text() for file in files]
     assert "another host" in metercast(*command, "--host", "new.example").err
     assert [file.read_text() for file in files] == before
-    enrolled = metercast("bridge", "add-device", "a", "--data", sqlite_folder.path, "--tz", "UTC")
+    enrolled = metercast(
+        "bridge", "device", "add", "a", "--data", sqlite_folder.path, "--tz", "UTC"
+    )
     broker = tomllib.loads(enrolled.out)["broker"]
     assert (broker["host"], broker["port"], broker["ca_file"]) == ("mqtt.example", 8883, "ca.crt")

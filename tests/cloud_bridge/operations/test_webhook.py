@@ -23,10 +23,13 @@ def test_an_alert_is_posted_signed_when_it_opens_and_when_it_ends(folder, web_se
         "version": 1,
         "id": 2,
         "meter": "site/m",
+        "meter_id": site.meter.id,
+        "zone": None,
+        "zone_id": None,
         "kind": "burst",
         "opened": "2024-01-01T00:00:00+00:00",
         "resolved": None,
-        "litres_per_hour": 1.5,
+        "flow_ml_per_h": 1500,
     }
     assert json.loads(ending)["resolved"] == "2024-01-01T00:01:00+00:00"
     signature = hmac.new(secret.encode(), ending, "sha256").hexdigest()

@@ -93,8 +93,11 @@ def test_tank_levels_are_imported_from_a_file(sqlite_folder, metercast, tmp_path
     town, file = Town(sqlite_folder, 1), tmp_path / "levels.csv"
     town.sites[0].measure(MONDAY, [90_000_000])
     file.write_text("time,tank\n2024-01-01 00:00,3.0\n2024-01-01 01:00,3.5\n")
-    options = "--zone", "Town", "--unit", "100 m3", "--data", sqlite_folder.path
-    assert metercast("bridge", "storage", file, *options).out == "2 levels imported into Town\n"
+    options = "--into", "Town", "--unit", "100 m3", "--data", sqlite_folder.path
+    assert (
+        metercast("bridge", "import", "storage", file, *options).out
+        == "2 levels imported into Town\n"
+    )
     town.run(1)
     assert town.hours() == {0: (40_000_000, MEASURED, 0)}
 

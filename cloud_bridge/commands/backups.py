@@ -1,0 +1,27 @@
+"""Commands that write and restore backups."""
+
+from pathlib import Path
+
+import typer
+
+from cloud_bridge.commands.options import Data, opened
+
+app = typer.Typer()
+
+
+@app.command()
+def backup(file: Path, data: Data) -> None:
+    """Write the database, the keys and the settings to one file, while the bridge runs."""
+    from cloud_bridge.backup import back_up
+
+    with opened(data) as folder:
+        print(f"{back_up(folder, file):,} rows and the keys are in {file}")
+
+
+@app.command()
+def restore(file: Path, data: Data) -> None:
+    """Restore a backup into a new folder, or the empty database that its bridge.toml names."""
+    from cloud_bridge import backup
+
+    with opened(data, may_be_new=True) as folder:
+        print(f"{backup.restore(file, folder):,} rows and the keys are restored")

@@ -1,0 +1,46 @@
+"""Commands on models and the keys that sign them."""
+
+import sys
+from typing import Annotated, Literal
+
+import typer
+
+from cloud_bridge.commands.options import Data, Group, Scheduler, opened
+from cloud_bridge.defaults import DEFAULT
+
+app = typer.Typer()
+
+
+@app.command()
+def train(
+    data: Data,
+    group: Group = DEFAULT,
+    kind: Literal["forecast", "end-use"] = "forecast",
+    scheduler: Scheduler = None,
+) -> None:
+    """Train a model from stored hours or corrected events. If it passes, its roll-out begins."""
+    from cloud_bridge.fleet.training import outcome, train_end_uses, train_group
+
+    with opened(data) as folder:
+        print(f"training the {kind} model of {group}", file=sys.stderr)
+        if kind == "forecast":
+            model = train_group(folder.database, group, folder.key, scheduler)
+        else:
+            model = train_end_uses(folder.database, group, folder.key)
+    print(outcome(model))
+
+
+@app.command()
+def keys(
+    data: Data,
+    rotate: Annotated[
+        bool, typer.Option("--rotate", help="Sign with the spare key, and make a new spare.")
+    ] = False,
+) -> None:
+    """Print the public keys that devices should trust: the signing key and the spare."""
+    from cloud_bridge.operations.audit import COMMAND_LINE
+
+    with opened(data) as folder:
+        if rotate:
+            folder.rotate_key(COMMAND_LINE)
+        print(folder.enrolment().trusted_keys, end="")
