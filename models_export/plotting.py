@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from firmware_py.errors import InputError
-
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+DARK, BLUE, ORANGE, GREEN, GREY = "#003a5c", "#0072b2", "#d55e00", "#009e73", "#7d8b92"
+MOST_PANELS = 12
 END_USE_COLOURS = {
     "shower": "#0072b2",
     "tap": "#56b4e9",
@@ -22,16 +22,7 @@ END_USE_COLOURS = {
     "leak": "#d55e00",
     "other": "#7d8b92",
 }
-_SUFFIXES = (".png", ".svg", ".pdf")
-
-
-def check_plot_path(path: Path | None) -> Path | None:
-    """Refuses a wrong name before the long work, not after it."""
-    if path and path.suffix.lower() not in _SUFFIXES:
-        raise InputError(f"--plot {path}: the name must end in one of {', '.join(_SUFFIXES)}")
-    if path and not path.parent.is_dir():
-        raise InputError(f"--plot {path}: there is no folder {path.parent}")
-    return path
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 @contextmanager

@@ -2,6 +2,9 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
 
 from firmware_py.forecast.forecaster import Forecaster
 from firmware_py.forecast.outlook import Outlook
@@ -49,18 +52,25 @@ class Replays:
 
     def __init__(self, start: Callable[[Series], Replay]) -> None:
         self._start = start
-        self._by_name: dict[str, Replay] = {}
+        self._by_name: dict[str, tuple[Replay, Series]] = {}
 
     def forecast(self, past: Series, hours: int) -> Outlook:
-        replay = self._by_name.get(past.name)
-        if replay is None or replay.until_s > past.end_s:
-            replay = self._by_name[past.name] = self._start(past)
+        replay, learned = self._by_name.get(past.name, (None, past))
+        if replay is None or not _goes_on_from(learned, past):
+            replay = self._start(past)
         replay.catch_up(past)
+        self._by_name[past.name] = replay, replace(past, values=past.values.copy())
         if not replay.forecaster.memory.is_sound:
             raise TooLittleHistory(f"{past.name} has values too large to forecast from")
         if outlook := replay.forecaster.forecast(past.end_s, hours):
             return outlook
         raise TooLittleHistory(f"{past.name} has no measured hour to forecast from")
+
+
+def _goes_on_from(learned: Series, past: Series) -> bool:
+    """False for an earlier origin, for corrected hours, and for another series of that name."""
+    same_hours = past.values[: len(learned.values)]
+    return learned.start_s == past.start_s and np.array_equal(learned.values, same_hours, True)
 
 
 def _weather(conditions: Conditions) -> Weather:

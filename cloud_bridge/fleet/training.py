@@ -24,7 +24,7 @@ from models_export.export.signing import SigningKey
 from models_export.methods.method import TooLittleHistory
 from models_export.series import Series
 from models_export.training.end_use import refine_end_use, share_right
-from models_export.training.forecast import train_forecast
+from models_export.training.forecast import refine_forecast
 
 HELD_OUT_DAYS = 14
 MAX_METERS = 500  # The net has a few thousand weights, and more meters teach it nothing new.
@@ -45,7 +45,7 @@ def train_group(
     cut_s = max(series.end_s for series, _ in histories) - HELD_OUT_DAYS * DAY_S
     earlier = [(s.before(cut_s), conditions) for s, conditions in histories if s.start_s < cut_s]
     with mapper_on(scheduler) as mapper:
-        candidate = train_forecast(earlier, start=current, mapper=mapper)
+        candidate = refine_forecast(current, earlier, mapper=mapper)
         verdict = judge(candidate, current, histories, mapper=mapper)
     with database.write() as session:
         return introduce(session, candidate, group, verdict.passed, str(verdict), key)

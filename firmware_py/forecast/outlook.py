@@ -1,6 +1,7 @@
 """A forecast, and the totals and peaks that follow from it."""
 
 from firmware_py.hints import Sequence
+from firmware_py.local_time import HOUR_S
 
 # Where p10 and p90 of a day's total lie from its expected value, in the sum of the hourly bands'
 # widths; then those of its peak from the highest hourly p90, in the greatest width.
@@ -20,6 +21,10 @@ class Outlook:
     ) -> None:
         self.start_s, self.expected, self.p10, self.p90 = start_s, expected, p10, p90
         self.day_factors = day_factors
+
+    @property
+    def times_s(self) -> range:
+        return range(self.start_s, self.start_s + len(self.expected) * HOUR_S, HOUR_S)
 
     def anchors(self, first: int = 0, end: int = 24) -> tuple[float, float, float, float]:
         """What `day_factors` count from and in: for the total, then for the peak."""

@@ -18,7 +18,7 @@ from hw_sim.homes.recording import record
 from hw_sim.shipped.upsets import upset_district, upset_home
 from models_export.conditions import Conditions
 from models_export.series import Series
-from models_export.training.forecast import train_forecast
+from models_export.training.forecast import train_net
 from models_export.training.forecast_filter import fit_filter
 
 _HOMES = range(1000, 1048)
@@ -37,7 +37,7 @@ def build() -> Model:
     settings = fit_filter(histories)
     histories += [(upset_district(s, rng), Conditions(conditions.zone)) for s in districts]
     pieces = [(piece, known) for series, known in histories for piece in _pieces(series, rng)]
-    return train_forecast(histories + pieces[::2], settings=settings)
+    return train_net(histories + pieces[::2], settings)
 
 
 def _home(seed: int) -> Series:

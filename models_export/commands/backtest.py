@@ -56,13 +56,14 @@ def backtest(
     if last_day and last_day < first_day:
         raise InputError(f"--to {last_day.date()} is before --from {first_day.date()}")
     history = read_history(file, reading)
-    conditions, series = read_conditions(history, weather, holidays), history.series
+    conditions = read_conditions(history, weather=weather, holidays=holidays)
+    series = history.series
     if last_day and last_day.date() < conditions.local(series[0].end_s).date():
         end_s = conditions.midnight_s(last_day.date() + timedelta(1))
         series = [each.before(end_s) for each in series]
     chosen, given = method or [DEFAULT], load_model(model) if model else None
     methods = {
-        name: make_method(name, conditions, given, settings)
+        name: make_method(name, conditions, model=given, **vars(settings))
         for name in (METHODS if ALL in chosen else chosen)
     }
     refuse_idle_settings(methods, given, settings)

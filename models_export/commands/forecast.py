@@ -1,7 +1,5 @@
 """Forecast every series of a file from the hour after its last row."""
 
-import sys
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 from zoneinfo import ZoneInfo
@@ -9,7 +7,6 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 import typer
 
-from firmware_py.errors import InputError
 from firmware_py.forecast.outlook import Outlook
 from firmware_py.local_time import HOUR_S
 from models_export.commands import caveats
@@ -20,10 +17,9 @@ from models_export.evaluation.plots import plot_forecasts
 from models_export.export.packaging import load_model
 from models_export.methods import workings
 from models_export.methods.catalogue import DEFAULT, METHODS, make_method, refuse_idle_settings
-from models_export.methods.method import Method, TooLittleHistory
+from models_export.methods.method import for_each_series
 from models_export.methods.options import MethodOptions
 from models_export.planning.epanet import write_forecasts
-from models_export.progress import track
 from models_export.reading.history import read_history
 from models_export.reading.options import ReadOptions
 from models_export.reading.surroundings import read_conditions
@@ -53,44 +49,32 @@ def forecast(
     plot: opt.Plot = None,
 ) -> None:
     history = read_history(file, reading)
-    conditions, zone = read_conditions(history, weather, holidays), history.zone
+    conditions, zone = read_conditions(history, weather=weather, holidays=holidays), history.zone
     given = load_model(model) if model else None
-    forecaster = make_method(method, conditions, given, settings)
+    forecaster = make_method(method, conditions, model=given, **vars(settings))
     refuse_idle_settings([method], given, settings)
     exporting = workings.require_exporting(forecaster, method) if export else None
-    made = _forecast_each(forecaster, history.series, horizon)
-    if not made:
-        raise InputError(f"{file}: no series could be forecast")
-    caveats.stale_series([series for series, _ in made])
+    forecaster.fit(history.series)
+    made = for_each_series(
+        history.series, "forecasting", lambda each: (each, forecaster.forecast(each, horizon))
+    )
+    done = [series for series, _ in made]
+    caveats.stale_series(done)
     caveats.short_weather(conditions, history.series[0].end_s + horizon * HOUR_S)
     if daily:
         write_csv((summarise_days(series, outlook, zone) for series, outlook in made), daily)
     if epanet:
         write_forecasts(made, zone, epanet)
     if export and exporting:
-        workings.write_files(exporting.workings([series for series, _ in made]), export)
+        workings.write_files(exporting.workings(done), export)
     if plot and isinstance(forecaster, workings.Drawing):
-        workings.draw_each(forecaster, [series for series, _ in made], horizon, plot)
+        workings.draw_each(forecaster, done, horizon, plot)
     elif plot:
         plot_forecasts(made, zone, plot)
     # Last, so that a pipe that closes early does not cost the files.
     write_csv((_hourly(series, outlook, zone) for series, outlook in made), out)
 
 
-def _forecast_each(
-    method: Method, history: Sequence[Series], hours: int
-) -> list[tuple[Series, Outlook]]:
-    method.fit(history)
-    made = []
-    for series in track(history, "forecasting"):
-        try:
-            made.append((series, method.forecast(series, hours)))
-        except TooLittleHistory as lack:
-            print(f"warning: {lack}", file=sys.stderr)
-    return made
-
-
 def _hourly(series: Series, outlook: Outlook, zone: ZoneInfo) -> pd.DataFrame:
-    times_s = range(outlook.start_s, outlook.start_s + len(outlook.expected) * HOUR_S, HOUR_S)
     values = {"forecast": outlook.expected, "p10": outlook.p10, "p90": outlook.p90}
-    return pd.DataFrame({"series": series.name, "time": iso_times(times_s, zone), **values})
+    return pd.DataFrame({"series": series.name, "time": iso_times(outlook.times_s, zone), **values})

@@ -1,8 +1,8 @@
 """Write years of synthetic hourly demand, for planning."""
 
-import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -14,11 +14,11 @@ from firmware_py.errors import InputError
 from models_export.commands import options as opt
 from models_export.conditions import Conditions
 from models_export.csv_output import iso_times, write_csv
-from models_export.methods.method import TooLittleHistory
+from models_export.methods.method import TooLittleHistory, for_each_series
 from models_export.planning import epanet as patterns
 from models_export.planning.synthetic import SyntheticDemand
 from models_export.planning.validation import compare_with_last_year
-from models_export.progress import track
+from models_export.progress import say, track, warn
 from models_export.reading.history import read_history
 from models_export.reading.options import ReadOptions
 from models_export.reading.surroundings import read_conditions
@@ -44,8 +44,10 @@ def generate(
     if epanet and years > patterns.MOST_YEARS:
         raise InputError(f"--epanet: EPANET can run {patterns.MOST_YEARS} years at the most")
     history = read_history(file, reading)
-    conditions = read_conditions(history, None, holidays)
-    demands = _fit(history.series, conditions)
+    conditions = read_conditions(history, holidays=holidays)
+    demands = for_each_series(
+        history.series, "fitting", partial(SyntheticDemand, conditions=conditions)
+    )
     _compare([demand.history for demand in demands], conditions, seed, comparison)
     write_csv(_rows(demands, conditions, years, seed), out)
     if epanet:
@@ -53,34 +55,20 @@ def generate(
         patterns.write_patterns(whole, history.zone, epanet)
 
 
-def _fit(history: list[Series], conditions: Conditions) -> list[SyntheticDemand]:
-    demands, lacks = [], []
-    for series in track(history, "fitting"):
-        try:
-            demands.append(SyntheticDemand(series, conditions))
-        except TooLittleHistory as lack:
-            lacks.append(lack)
-    if not demands:
-        raise lacks[0]
-    for each in lacks:
-        print(f"warning: {each}", file=sys.stderr)
-    return demands
-
-
 def _compare(history: list[Series], conditions: Conditions, seed: int, out: Path | None) -> None:
-    tables = []
-    for series in track(history, "comparing"):
-        try:
-            tables.append(compare_with_last_year(series, conditions, seed))
-        except TooLittleHistory as lack:
-            print(f"warning: {lack}", file=sys.stderr)
-    if out and not tables:
-        raise InputError("--comparison: no series has two years of history")
+    compare = partial(compare_with_last_year, conditions=conditions, seed=seed)
+    try:
+        table = pd.concat(for_each_series(history, "comparing", compare))
+    except TooLittleHistory as lack:
+        if out:
+            raise InputError("--comparison: no series has two years of history") from None
+        warn(lack)
+        return
     if out:
-        write_csv(pd.concat(tables), out)
-    elif tables:
-        text = pd.concat(tables).to_string(index=False, float_format="%.5g")
-        print(f"The last year, generated from those before it:\n{text}", file=sys.stderr)
+        write_csv(table, out)
+    else:
+        text = table.to_string(index=False, float_format="%.5g")
+        say(f"The last year, generated from those before it:\n{text}")
 
 
 def _rows(

@@ -20,9 +20,7 @@ from models_export.series import History
 
 app = typer.Typer(add_completion=False)
 
-HoursOut = Annotated[
-    Path | None, typer.Option(metavar="F", help="Write every hour's value and quality here.")
-]
+HoursOut = Annotated[Path | None, opt.output_file("Write every hour's value and quality here.")]
 
 
 @app.command(help=__doc__)

@@ -5,27 +5,32 @@ import inspect
 from collections.abc import Callable
 from dataclasses import is_dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
 from firmware_py.errors import InputError
 from firmware_py.wire.records import MAX_HORIZON_H
-from models_export.plotting import check_plot_path
+from models_export.plotting import PLOT_SUFFIXES
 
-_INPUTS = ("file", "weather", "holidays", "labels")
-_OUTPUTS = ("out", "plot", "daily", "epanet", "comparison")
+
+def _check_output(path: Path | None) -> Path | None:
+    if path and not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}")
+    if path and path.is_dir():
+        raise InputError(f"{path}: that is a folder, and a file's name is needed")
+    return path
+
+
+def _check_plot(path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in PLOT_SUFFIXES:
+        raise InputError(f"--plot {path}: the name must end in one of {', '.join(PLOT_SUFFIXES)}")
+    return _check_output(path)
 
 
 def output_file(text: str) -> Any:
-    """An option whose missing folder is refused before the long work, not after it."""
-
-    def check(path: Path | None) -> Path | None:
-        if path and not path.parent.is_dir():
-            raise InputError(f"{path}: there is no folder {path.parent}")
-        return path
-
-    return Option(metavar="F", callback=check, help=text)
+    """An option that names a file to write. It is checked before the long work, not after it."""
+    return Option(metavar="F", callback=_check_output, help=text)
 
 
 File = Annotated[Path, Argument(metavar="FILE", help="The meter readings.")]
@@ -33,7 +38,7 @@ Out = Annotated[Path | None, output_file("Write here, not to standard output.")]
 Epanet = Annotated[Path | None, output_file("Also write EPANET patterns.")]
 Plot = Annotated[
     Path | None,
-    Option(metavar="F", callback=check_plot_path, help="Draw the result, as PNG, SVG or PDF."),
+    Option(metavar="F", callback=_check_plot, help="Draw the result, as PNG, SVG or PDF."),
 ]
 Horizon = Annotated[int, Option(min=1, max=MAX_HORIZON_H, help="Hours to forecast.")]
 ModelFolder = Annotated[Path | None, Option(metavar="DIR", help="A model from `metercast train`.")]
@@ -64,7 +69,7 @@ def with_option_groups(
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
-        _protect_inputs(values)
+        _refuse_overwriting(values, [p.name for p in flat if _is_output(p)])
         for name, group in groups.items():
             values[name] = group(**{member: values.pop(member) for member in members[name]})
         command(**values)
@@ -78,10 +83,23 @@ def with_option_groups(
 with_trace_options = functools.partial(with_option_groups, unused=("day_codes",))
 
 
-def _protect_inputs(values: dict[str, Any]) -> None:
-    def files(names: tuple[str, ...]) -> dict[str, Path]:
-        return {n: Path(values[n]) for n in names if values.get(n) and Path(values[n]).is_file()}
+def _is_output(parameter: inspect.Parameter) -> bool:
+    callbacks = [getattr(each, "callback", None) for each in get_args(parameter.annotation)]
+    return _check_output in callbacks or _check_plot in callbacks
 
-    for option, path in files(_OUTPUTS).items():
-        if any(path.samefile(read) for read in files(_INPUTS).values()):
-            raise InputError(f"--{option} {path} would overwrite a file that this command reads")
+
+def _refuse_overwriting(values: dict[str, Any], outputs: list[str]) -> None:
+    """No output may be a file that another argument names, be it to read or to write."""
+    named = {n: v for n, v in values.items() if isinstance(v, Path) or n == "holidays"}
+    paths = {name: Path(value) for name, value in named.items() if value and str(value) != "-"}
+    for output in (name for name in outputs if name in paths):
+        for other, path in paths.items():
+            if other != output and _is_same_file(paths[output], path):
+                use = f"--{other} writes" if other in outputs else "this command reads"
+                raise InputError(f"--{output} {paths[output]} would overwrite a file that {use}")
+
+
+def _is_same_file(one: Path, other: Path) -> bool:
+    if one.is_file() and other.is_file():
+        return one.samefile(other)
+    return not one.exists() and one.resolve() == other.resolve()  # Two may share /dev/null.

@@ -54,7 +54,7 @@ def reliability(
     if len(history.series) > 1:
         names = ", ".join(series.name for series in history.series[:12])
         raise InputError(f"{file} has several series ({names}). Choose the zone with --column.")
-    conditions = read_conditions(history, None, holidays)
+    conditions = read_conditions(history, holidays=holidays)
     demand = SyntheticDemand(in_millilitres(history.series[0]), conditions)
     generated = zip(
         track(range(years), "simulating"), demand.wall_clock_years(years, seed), strict=True

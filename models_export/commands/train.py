@@ -1,15 +1,16 @@
 """Train a forecast model or an end-use model."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from firmware_py.errors import InputError
 from firmware_py.model.bundle import END_USE, Model
 from models_export.commands import options as opt
 from models_export.export.packaging import save_model, shipped_model
 from models_export.export.signing import SigningKey
+from models_export.progress import say
 from models_export.reading.history import read_history, read_trace
 from models_export.reading.labels import read_labels
 from models_export.reading.options import ReadOptions
@@ -19,10 +20,33 @@ from models_export.training.forecast import train_forecast
 
 app = typer.Typer(help=__doc__, add_completion=False, no_args_is_help=True)
 
-Folder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the model to.")]
+
+def _check_folder(folder: Path) -> Path:
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"--out {folder}: a model is a folder, and {nearest} is a file")
+    return folder
+
+
+def _check_key(path: Path | None) -> Path | None:
+    if path:
+        is_new = not path.exists()
+        SigningKey.open(path)
+        if is_new:
+            say(f"made the new key {path}")
+    return path
+
+
+# Both are checked before the training, which an error afterwards would waste.
+Folder = Annotated[
+    Path, typer.Option(metavar="DIR", callback=_check_folder, help="Write the model here.")
+]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same model.")]
 Key = Annotated[
-    Path | None, typer.Option(metavar="PEM", help="Sign with this RSA key; made if it is absent.")
+    Path | None,
+    typer.Option(
+        metavar="PEM", callback=_check_key, help="Sign with this RSA key; made if it is absent."
+    ),
 ]
 
 
@@ -39,8 +63,8 @@ def forecast(
 ) -> None:
     """Train one forecast model on all the series of a file."""
     history = read_history(file, reading)
-    conditions = read_conditions(history, weather, holidays)
-    _save(train_forecast([(series, conditions) for series in history.series], seed), out, key)
+    conditions = read_conditions(history, weather=weather, holidays=holidays)
+    _save(train_forecast([(series, conditions) for series in history.series], seed=seed), out, key)
 
 
 @app.command("end-use")
@@ -62,5 +86,5 @@ def end_use(
 
 
 def _save(model: Model, folder: Path, key: Path | None) -> None:
-    save_model(model, folder, SigningKey.open(key) if key else None)
-    print(f"wrote the {'signed' if key else 'unsigned'} model to {folder}", file=sys.stderr)
+    save_model(model, folder, key=key)
+    say(f"wrote the {'signed' if key else 'unsigned'} model to {folder}")

@@ -1,6 +1,5 @@
 """Forecasts from past midnights, by a method that is shown nothing after them."""
 
-import sys
 from collections.abc import Sequence
 from datetime import date, timedelta
 
@@ -11,7 +10,7 @@ from firmware_py.forecast.outlook import Outlook
 from firmware_py.local_time import DAY_S, HOUR_S
 from models_export.conditions import Conditions
 from models_export.methods.method import Method, TooLittleHistory
-from models_export.progress import track
+from models_export.progress import track, warn
 from models_export.series import Floats, Series
 
 DAY_BANDS = ["total_p10", "total_p90", "peak_p10", "peak_p90"]
@@ -45,9 +44,7 @@ def backtest(
     if not blocks:
         raise lack
     if skipped := len(cases) - len(blocks):
-        print(
-            f"warning: {skipped} of {len(cases)} forecasts were not made: {lack}", file=sys.stderr
-        )
+        warn(f"{skipped} of {len(cases)} forecasts were not made: {lack}")
     rows = pd.DataFrame(np.concatenate(blocks), columns=_COLUMNS)
     rows.insert(0, "series", np.repeat(names, hours))
     rows.insert(1, "origin", np.repeat(origins, hours))

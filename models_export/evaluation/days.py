@@ -14,8 +14,7 @@ from models_export.series import Series
 
 def summarise_days(series: Series, outlook: Outlook, zone: ZoneInfo) -> pd.DataFrame:
     """The first and the last day may be partial: `hours` says how much of each is forecast."""
-    hour_starts_s = range(outlook.start_s, outlook.start_s + len(outlook.expected) * HOUR_S, HOUR_S)
-    times = [datetime.fromtimestamp(time_s, zone) for time_s in hour_starts_s]
+    times = [datetime.fromtimestamp(time_s, zone) for time_s in outlook.times_s]
     per_hour, total_unit = _summing(series.unit)
     rows = []
     for day, members in groupby(range(len(times)), lambda i: times[i].date()):

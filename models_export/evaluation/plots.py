@@ -12,14 +12,13 @@ import pandas as pd
 from firmware_py.forecast.outlook import Outlook
 from firmware_py.local_time import HOUR_S
 from models_export.evaluation.scores import Grouping, score_by
-from models_export.plotting import figure
+from models_export.plotting import BLUE, DARK, GREEN, MOST_PANELS, ORANGE, figure
 from models_export.series import Series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_PANELS, _MOST_LABELS, _LONGEST_NAME = 12, 12, 24
-_DARK, _BLUE, _ORANGE, _GREEN = "#003a5c", "#0072b2", "#d55e00", "#009e73"
+_MOST_LABELS, _LONGEST_NAME = 12, 24
 # A row of a backtest's panels: its label, what makes its numbers, and its scores' names.
 _ROWS = (
     ("error", 1, {"mae": "MAE", "rmse": "RMSE"}),
@@ -30,7 +29,7 @@ _ROWS = (
 
 def plot_forecasts(made: Sequence[tuple[Series, Outlook]], zone: ZoneInfo, path: Path) -> None:
     """Each series' last days and its forecast; of a large file, the first dozen."""
-    shown = made[:_MOST_PANELS]
+    shown = made[:MOST_PANELS]
     columns = 1 if len(shown) < 5 else 2
     rows = math.ceil(len(shown) / columns)
     with figure(path, height_in=1.6 + 1.7 * rows) as drawing:
@@ -48,10 +47,10 @@ def _draw_forecast(axes: "Axes", series: Series, outlook: Outlook, zone: ZoneInf
     times_s = outlook.start_s + HOUR_S * np.arange(-past_h, hours)
     times = pd.to_datetime(times_s, unit="s", utc=True).tz_convert(zone).tz_localize(None)
     measured = series.window(int(times_s[0]), past_h)
-    axes.plot(times[:past_h], measured, ".-", color=_DARK, lw=1, ms=2, label="measured")
-    axes.plot(times[past_h:], outlook.expected, ".-", color=_BLUE, ms=2, label="forecast")
+    axes.plot(times[:past_h], measured, ".-", color=DARK, lw=1, ms=2, label="measured")
+    axes.plot(times[past_h:], outlook.expected, ".-", color=BLUE, ms=2, label="forecast")
     band = (times[past_h:], outlook.p10, outlook.p90)
-    axes.fill_between(*band, color=_BLUE, alpha=0.2, lw=0, label="p10 to p90")
+    axes.fill_between(*band, color=BLUE, alpha=0.2, lw=0, label="p10 to p90")
     axes.plot(times[:1], outlook.expected[:1], alpha=0)  # Days without readings keep their room.
     axes.set_title(series.name, loc="left")
     axes.set(ylabel=series.unit, xmargin=0.01)
@@ -74,13 +73,13 @@ def _draw_scores(column: Sequence["Axes"], scores: pd.DataFrame, grouping: Group
     places = np.arange(len(scores))
     style = "o-" if grouping == Grouping.HORIZON else "o"
     for axes, (_, factor, names) in zip(column, _ROWS, strict=True):
-        for (name, label), colour in zip(names.items(), (_BLUE, _ORANGE, _GREEN), strict=False):
+        for (name, label), colour in zip(names.items(), (BLUE, ORANGE, GREEN), strict=False):
             axes.plot(places, factor * scores[name], style, color=colour, ms=4, label=label)
         axes.update_datalim([(0, 0)])
         axes.set_xlim(-0.5, len(scores) - 0.5)
     # One R² of -3000%, from a group of two days, would flatten all else.
     column[-1].set_ylim(max(column[-1].get_ylim()[0], -100), 105)
-    column[-1].axhline(80, color=_BLUE, ls="--", lw=0.8)
+    column[-1].axhline(80, color=BLUE, ls="--", lw=0.8)
     column[0].set_title("by hours ahead" if grouping == Grouping.HORIZON else f"by {grouping}")
     step = math.ceil(len(scores) / _MOST_LABELS)
     labels = [str(label)[:_LONGEST_NAME] for label in scores.index[::step]]

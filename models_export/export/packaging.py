@@ -22,8 +22,9 @@ def package(model: Model, key: SigningKey | None) -> ModelUpdate:
     return ModelUpdate(model.kind, model.version, bundle, onnx)
 
 
-def save_model(model: Model, folder: Path, key: SigningKey | None = None) -> None:
-    update = package(model, key)
+def save_model(model: Model, folder: str | Path, *, key: str | Path | None = None) -> None:
+    """`key` is the PEM file of the RSA key to sign with. It is made if it is absent."""
+    update, folder = package(model, SigningKey.open(Path(key)) if key else None), Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / ONNX_FILE).write_bytes(update.onnx)
     (folder / BUNDLE_FILE).write_bytes(update.bundle)

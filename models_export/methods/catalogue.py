@@ -1,6 +1,7 @@
 """The methods by name."""
 
 from collections.abc import Callable, Collection
+from typing import Any
 
 from firmware_py.errors import InputError
 from firmware_py.model.bundle import Model
@@ -45,20 +46,20 @@ _READERS = {
 
 
 def make_method(
-    name: str,
-    conditions: Conditions,
-    model: Model | None = None,
-    options: MethodOptions | None = None,
+    name: str, conditions: Conditions, *, model: Model | None = None, **settings: Any
 ) -> Method:
-    """`model` is for the hybrid method, which otherwise trains its own."""
-    options = options or MethodOptions()
+    """`model` is for the hybrid method, which otherwise trains its own.
+
+    `settings` are the fields of `MethodOptions`, as the command line takes them.
+    """
+    options = MethodOptions(**settings)
     if name == DEFAULT:
         return Hybrid(conditions, model)
     if name == _DHR:
         return Dhr(conditions)
     if name == _ENSEMBLE:
         weights = _member_weights(options)
-        members = {each: make_method(each, conditions, model, options) for each in weights}
+        members = {each: make_method(each, conditions, model=model, **settings) for each in weights}
         return Ensemble(members, list(weights.values()), options.fit_weights)
     if name not in _PUBLISHED:
         raise InputError(f"there is no method {name!r}. Choose from: {', '.join(METHODS)}.")

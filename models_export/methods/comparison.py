@@ -1,13 +1,13 @@
 """Backtests of several methods, side by side: one ranked table and one plot."""
 
-import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import pandas as pd
 
 from models_export.methods.method import Method, TooLittleHistory
-from models_export.plotting import figure
+from models_export.plotting import BLUE, GREY, figure
+from models_export.progress import say, warn
 
 _KEYS = ["series", "origin"]
 
@@ -22,7 +22,7 @@ def backtest_each(
     results, lacks = {}, {}
     for number, (name, method) in enumerate(methods.items(), 1):
         if len(methods) > 2:
-            _say(f"{name} ({number} of {len(methods)})")
+            say(f"{name} ({number} of {len(methods)})")
         try:
             results[name] = run(method)
         except TooLittleHistory as lack:
@@ -40,9 +40,9 @@ def backtest_each(
                 f"it made only {made[name].nunique()} of {most} forecasts"
             )
     for name, cause in lacks.items():
-        _say(f"warning: {name} is passed over: {cause}")
+        warn(f"{name} is passed over: {cause}")
     if len(common) < most:
-        _say(f"warning: scores are of the {len(common)} of {most} forecasts that every method made")
+        warn(f"scores are of the {len(common)} of {most} forecasts that every method made")
     return {name: results[name][made[name].isin(common)] for name in made if name not in lacks}
 
 
@@ -60,18 +60,14 @@ def plot_ranking(scores: Mapping[str, pd.DataFrame], unit: str, path: Path) -> N
     behind_percent = 100 * (by_series.div(by_series.min(axis=1), axis=0) - 1)
     with figure(path, height_in=1.3 + 0.3 * len(table)) as drawing:
         error, spread, bands = drawing.subplots(1, 3, sharey=True, width_ratios=[3, 3, 2])
-        bars = error.barh(table.index, table["mae"], color="#0072b2", height=0.65)
+        bars = error.barh(table.index, table["mae"], color=BLUE, height=0.65)
         error.bar_label(bars, fmt="%.4g", padding=3)
         error.set(title="Mean absolute error", xlabel=unit, xmargin=0.15)
         error.invert_yaxis()
         for _, series in behind_percent.iterrows():
-            spread.plot(series, table.index, "o", color="#0072b2", alpha=0.45, markersize=4)
+            spread.plot(series, table.index, "o", color=BLUE, alpha=0.45, markersize=4)
         spread.set(title="Each series, against its best method", xlabel="% more error")
-        bands.axvline(80, color="#7d8b92", linestyle="--")
-        bands.plot(100 * table["coverage"], table.index, "o", color="#0072b2", clip_on=False)
+        bands.axvline(80, color=GREY, linestyle="--")
+        bands.plot(100 * table["coverage"], table.index, "o", color=BLUE, clip_on=False)
         bands.set(title="Hours from p10 to p90", xlabel="% (80 is right)")
         bands.set_xlim(min(60, 100 * table["coverage"].min() - 5), 100)
-
-
-def _say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)

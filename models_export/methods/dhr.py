@@ -15,6 +15,7 @@ from firmware_py.local_time import HOUR_S
 from models_export.conditions import Conditions
 from models_export.csv_output import iso_times
 from models_export.methods.workings import Files
+from models_export.plotting import BLUE, DARK, ORANGE
 from models_export.progress import track
 from models_export.replay import Replay, Replays
 from models_export.series import Floats, Series
@@ -76,14 +77,14 @@ class Dhr:
         top, *others = panel.subplots(
             1 + len(_COMPONENTS), sharex=True, height_ratios=[3, *[1] * 5]
         )
-        top.plot(before, table["filled"], color="#d55e00", linewidth=0.8, label="filled")
-        top.plot(before, table["measured"], color="#003a5c", linewidth=1, label="measured")
-        top.plot(ahead, outlook.expected, color="#0072b2", label="forecast")
+        top.plot(before, table["filled"], color=ORANGE, linewidth=0.8, label="filled")
+        top.plot(before, table["measured"], color=DARK, linewidth=1, label="measured")
+        top.plot(ahead, outlook.expected, color=BLUE, label="forecast")
         top.fill_between(ahead, outlook.p10, outlook.p90, alpha=0.25, label="p10 to p90")
         top.set(title=f"{past.name}: smoothed components", ylabel=past.unit)
         top.legend(loc="center left", bbox_to_anchor=(1, 0.5))
         for axes, name in zip(others, _COMPONENTS, strict=True):
-            axes.plot(before, table[name], color="#003a5c", linewidth=1)
+            axes.plot(before, table[name], color=DARK, linewidth=1)
             axes.ticklabel_format(axis="y", useOffset=False)
             axes.set_ylabel(name.replace("_", " "), rotation=0, horizontalalignment="right")
 

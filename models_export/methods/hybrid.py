@@ -8,7 +8,7 @@ from firmware_py.model.bundle import FORECAST, Model
 from models_export.conditions import Conditions
 from models_export.replay import Replay, Replays
 from models_export.series import Series
-from models_export.training.forecast import train_forecast
+from models_export.training.forecast import refine_forecast, train_forecast
 
 # From this many hours in all, a net of their own does better than the shipped one refined.
 _HOURS_TO_TRAIN = 100 * 168
@@ -32,8 +32,10 @@ class Hybrid:
         hours = [series.known_hours for series in history]
         if max(hours, default=0) < _HOURS_TO_REFINE:
             return None
-        start = shipped_model(FORECAST) if sum(hours) < _HOURS_TO_TRAIN else None
-        return train_forecast([(series, self._conditions) for series in history], start=start)
+        histories = [(series, self._conditions) for series in history]
+        if sum(hours) < _HOURS_TO_TRAIN:
+            return refine_forecast(shipped_model(FORECAST), histories)
+        return train_forecast(histories)
 
     def _start(self, past: Series) -> Replay:
         return Replay(past.start_s, self._conditions, self.model or shipped_model(FORECAST))

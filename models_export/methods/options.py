@@ -13,7 +13,7 @@ from firmware_py.errors import InputError
 from models_export.conditions import HUMIDITY, RAIN, TEMPERATURE, WIND
 
 WEATHER_WORDS = {"temperature": TEMPERATURE, "humidity": HUMIDITY, "wind": WIND, "rain": RAIN}
-_LONGEST_LAG_H = 336
+_LONGEST_LAG_H, _MOST_WEEKS = 336, 52
 
 
 def _option(methods: str, text: str, *flags: str, **details: Any) -> Any:
@@ -28,7 +28,7 @@ _ensemble = partial(_option, "ensemble")
 
 @dataclass(frozen=True)
 class MethodOptions:
-    weeks: Annotated[int, _weekly("How many.", min=1, max=52)] = 4
+    weeks: Annotated[int, _weekly(f"How many, from 1 to {_MOST_WEEKS}.")] = 4
     match_weights: Annotated[
         str, _similar("Of load, temperature, humidity and wind.", metavar="NAME=W,...")
     ] = "load=10,temperature=5"
@@ -50,6 +50,10 @@ class MethodOptions:
     fit_weights: Annotated[
         bool, _ensemble("Take the weights from a backtest of the last 8 weeks.", "--fit-weights")
     ] = False
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.weeks <= _MOST_WEEKS:
+            raise InputError(f"--weeks {self.weeks}: expected 1 to {_MOST_WEEKS}")
 
     def net_inputs(self) -> tuple[list[int], tuple[str, ...]]:
         """The lags, and the weather quantities."""

@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from firmware_py.local_time import DAY_S, HOUR_S
-from models_export.conditions import Conditions
+from models_export.conditions import zone_offsets
 from models_export.series import Floats, Integers, Series
 
 WEEK_H = 168
@@ -104,4 +104,4 @@ def known_mean(values: Floats, axis: int = 0) -> Floats:
 @lru_cache(maxsize=512)
 def _offsets(zone: ZoneInfo, block: int) -> Integers:
     start_s = block * _BLOCK_S
-    return np.array(Conditions(zone).calendar(start_s, start_s + _BLOCK_S).offsets)
+    return np.array(zone_offsets(zone, start_s, start_s + _BLOCK_S))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from firmware_py.errors import InputError
 from models_export.csv_output import write_csv
-from models_export.plotting import figure
+from models_export.plotting import MOST_PANELS, figure
 from models_export.progress import track
 from models_export.series import Series
 
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
 Files = Mapping[str, pd.DataFrame | bytes]
-_MOST_PANELS = 12
 
 
 @runtime_checkable
@@ -45,7 +44,7 @@ def require_exporting(method: object, name: str) -> Exporting:
 
 def draw_each(method: Drawing, history: Sequence[Series], hours: int, path: Path) -> None:
     """A panel for each series, of a large file for the first dozen."""
-    shown = history[:_MOST_PANELS]
+    shown = history[:MOST_PANELS]
     with figure(path, height_in=method.panel_height_in * len(shown)) as drawing:
         panels = drawing.subfigures(len(shown), squeeze=False)[:, 0]
         for panel, series in zip(panels, track(shown, "drawing"), strict=True):

@@ -18,7 +18,7 @@ __all__ = ["public_holidays", "read_conditions", "read_holidays", "read_weather"
 
 
 def read_conditions(
-    history: History, weather: str | Path | None = None, holidays: str | Path | None = None
+    history: History, *, weather: str | Path | None = None, holidays: str | Path | None = None
 ) -> Conditions:
     """`weather` is a file, and `holidays` a file or a country code such as IT or AU-VIC."""
     zone, options, hours = history.zone, history.options, history.series[0]

@@ -61,28 +61,33 @@ class Lessons:
         return slopes * self.weight[batch, None]
 
 
-def train_forecast(
-    histories: Histories,
-    seed: int = 0,
-    start: Model | None = None,
-    mapper: Mapper = map,
-    settings: dict[str, float] | None = None,
-) -> Model:
-    """One net for all the series. With `start`, refine that model instead of beginning anew.
+def train_forecast(histories: Histories, *, seed: int = 0) -> Model:
+    """A new model for all the series: the filter's settings, and one net."""
+    return train_net(histories, fit_filter(histories), seed)
 
-    The filter is fitted to the same series, unless its `settings` are given.
-    """
-    if start:
-        require_shape(start, FORECAST, FEATURE_SET, FEATURE_COUNT, OUTPUT_COUNT)
-    rng = np.random.default_rng(seed)
-    if settings is None:
-        settings = dict(start.settings) if start else {}
-        if not start or sum(series.known_hours for series, _ in histories) >= _HOURS_TO_REFIT:
-            settings |= fit_filter(histories)
+
+def train_net(histories: Histories, settings: dict[str, float], seed: int = 0) -> Model:
+    """A new net, on a filter with these settings."""
+    mlp = _train(gather_lessons(histories, settings, seed), np.random.default_rng(seed))
+    return Model(FORECAST, FEATURE_SET, mlp, settings, _end_s(histories))
+
+
+def refine_forecast(
+    start: Model, histories: Histories, seed: int = 0, mapper: Mapper = map
+) -> Model:
+    """`start`, moved towards these series as far as that pays."""
+    require_shape(start, FORECAST, FEATURE_SET, FEATURE_COUNT, OUTPUT_COUNT)
+    settings = dict(start.settings)
+    if sum(series.known_hours for series, _ in histories) >= _HOURS_TO_REFIT:
+        settings |= fit_filter(histories)
     lessons = gather_lessons(histories, settings, seed, mapper)
-    mlp = _refine(start.mlp, lessons, rng) if start else _train(lessons, rng)
-    until_s = max([s.end_s for s, _ in histories] + [start.trained_until_s if start else 0])
+    mlp = _refine(start.mlp, lessons, np.random.default_rng(seed))
+    until_s = max(_end_s(histories), start.trained_until_s)
     return Model(FORECAST, FEATURE_SET, mlp, settings, until_s)
+
+
+def _end_s(histories: Histories) -> int:
+    return max(series.end_s for series, _ in histories)
 
 
 def gather_lessons(

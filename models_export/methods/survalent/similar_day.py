@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -18,6 +19,7 @@ from models_export.methods.survalent import felt_temperature as felt
 from models_export.methods.survalent.corrections import Corrections, estimate, read_corrections
 from models_export.methods.wall_clock import Hours, date_of, known_mean
 from models_export.methods.workings import Files
+from models_export.plotting import GREY
 from models_export.series import Floats, Integers, Series
 
 if TYPE_CHECKING:
@@ -57,7 +59,8 @@ class SimilarDay(PublishedMethod[Corrections]):
         self._growth_percent = options.growth_percent()
         self._edited: dict[str, Corrections] | None = None
         self._tables = {quantity: make() for quantity, (_, make) in _FELT_TABLES.items()}
-        if folder := options.tables:
+        if options.tables:
+            folder = Path(options.tables)
             names = [_CORRECTIONS, *(name for name, _ in _FELT_TABLES.values())]
             if not any((folder / name).is_file() for name in names):
                 raise InputError(f"--tables {folder}: it holds none of {', '.join(names)}")
@@ -131,7 +134,7 @@ class SimilarDay(PublishedMethod[Corrections]):
         origins, curves = self._curves(self.learned(known), known, hours)
         times = np.arange(known.end - 24, known.end + hours).astype("datetime64[h]")
         axes = panel.subplots()
-        axes.plot(times[:24], known.run(known.end - 24, 24), color="#7d8b92", label="measured")
+        axes.plot(times[:24], known.run(known.end - 24, 24), color=GREY, label="measured")
         for origin, curve in zip(origins, curves, strict=True):
             axes.plot(times[24:], curve, linewidth=1, label=f"{date_of(origin // 24):%a %d %b %Y}")
         axes.plot(times[24:], known_mean(curves), color="black", linewidth=2, label="forecast")

@@ -43,7 +43,7 @@ def world(town):
             return town.series("2023-04-01", days, noisy_demand)
 
         def fit(self, name, history, conditions=None):
-            method = make_method(name, conditions or self.conditions, shipped_model(FORECAST))
+            method = make_method(name, conditions or self.conditions, model=shipped_model(FORECAST))
             method.fit(history)
             return method
 

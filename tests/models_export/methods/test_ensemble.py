@@ -4,12 +4,10 @@ import pytest
 from firmware_py.errors import InputError
 from models_export.methods.catalogue import make_method
 from models_export.methods.method import MissingWeather, TooLittleHistory
-from models_export.methods.options import MethodOptions
 
 
 def ensemble(town, past, members, **options):
-    options = MethodOptions(members=members, **options)
-    method = make_method("ensemble", town.conditions(), options=options)
+    method = make_method("ensemble", town.conditions(), members=members, **options)
     method.fit([past])
     return method
 
@@ -44,4 +42,4 @@ def test_it_says_what_it_or_a_member_lacks(town):
 @pytest.mark.parametrize("members", ["ensemble", "fourier=-1", "fourier=0", "fourier=nan", ""])
 def test_wrong_members_are_refused(town, members):
     with pytest.raises(InputError, match="--members"):
-        make_method("ensemble", town.conditions(), options=MethodOptions(members=members))
+        make_method("ensemble", town.conditions(), members=members)

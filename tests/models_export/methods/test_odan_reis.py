@@ -11,7 +11,6 @@ from models_export.methods.odan_reis.cleaning import filled, without_outliers
 from models_export.methods.odan_reis.dan2 import angles, train_dan2
 from models_export.methods.odan_reis.fourier import HARMONICS
 from models_export.methods.odan_reis.mlp import Perceptron, train_perceptron
-from models_export.methods.options import MethodOptions
 from models_export.methods.wall_clock import Hours, on_wall_clock
 
 
@@ -75,7 +74,7 @@ def test_onnxruntime_agrees_with_the_exported_net(town, name):
 
 def test_each_hour_is_forecast_from_the_forecasts_before_it(town):
     past = town.series("2022-06-20", 35, demand)
-    method = make_method("dan2", town.conditions(), options=MethodOptions(inputs="1,2,24"))
+    method = make_method("dan2", town.conditions(), inputs="1,2,24")
     expected, values = method.forecast(past, 30).expected, past.values.tolist()
     net = method.learned(method.on_wall_clock(past))
     for _ in range(30):
@@ -88,18 +87,18 @@ def test_weather_can_be_an_input_and_is_then_needed(town):
         return town.by_day(clock, 10, 30)
 
     past = town.series("2022-06-20", 35, lambda clock: np.roll(temperature(clock), 1))
-    options = MethodOptions(inputs="168,temperature")
-    method = make_method("dan2", town.conditions(temperature=temperature), options=options)
+    inputs = "168,temperature"
+    method = make_method("dan2", town.conditions(temperature=temperature), inputs=inputs)
     expected = temperature(town.clock(past.end_s - 3600, 24))
     assert method.forecast(past, 24).expected == pytest.approx(expected, abs=0.2)
     with pytest.raises(MissingWeather, match="dan2 needs temperature"):
-        make_method("dan2", town.conditions(), options=options).forecast(past, 24)
+        make_method("dan2", town.conditions(), inputs=inputs).forecast(past, 24)
 
 
 @pytest.mark.parametrize("inputs", ["0", "337", "temperature", "1,sun", ""])
 def test_wrong_inputs_are_refused(town, inputs):
     with pytest.raises(InputError, match="lags from 1 to 336"):
-        make_method("mlp", town.conditions(), options=MethodOptions(inputs=inputs))
+        make_method("mlp", town.conditions(), inputs=inputs)
 
 
 def test_the_correlation_table_shows_the_lags_and_the_weather_that_matter(town):

@@ -6,7 +6,6 @@ import pytest
 
 from firmware_py.errors import InputError
 from models_export.methods.catalogue import make_method
-from models_export.methods.options import MethodOptions
 from models_export.methods.survalent import felt_temperature as felt
 from models_export.methods.survalent.corrections import estimate, read_corrections
 from models_export.methods.wall_clock import date_of
@@ -14,7 +13,7 @@ from models_export.methods.workings import write_files
 
 
 def forecast(name, past, conditions, hours=24, **options):
-    method = make_method(name, conditions, options=MethodOptions(**options))
+    method = make_method(name, conditions, **options)
     method.fit([past])
     return np.array(method.forecast(past, hours).expected)
 
@@ -44,7 +43,7 @@ def test_the_number_of_weeks_can_be_chosen(town):
 
 
 def matched_dates(town, past, conditions, hours, **options):
-    method = make_method("similar-day", conditions, options=MethodOptions(**options))
+    method = make_method("similar-day", conditions, **options)
     found = method.matches(method.on_wall_clock(past), hours)
     return [date_of(first // 24) for first in found.hours[:, 0]]
 
@@ -156,3 +155,9 @@ def test_a_wrong_edit_is_named(tmp_path, rows, cause):
     (tmp_path / "c.csv").write_text(f"series,season_month,season_day,temperature_c,0\n{rows}\n")
     with pytest.raises(InputError, match=cause):
         read_corrections(tmp_path / "c.csv")
+
+
+@pytest.mark.parametrize("weeks", [0, 53])
+def test_a_number_of_weeks_out_of_range_is_refused(town, weeks):
+    with pytest.raises(InputError, match="expected 1 to 52"):
+        make_method("weighted-weeks", town.conditions(), weeks=weeks)

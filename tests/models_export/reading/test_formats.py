@@ -143,7 +143,7 @@ def test_day_of_week_codes_mark_holidays_and_bad_hours(read, saved):
     ):
         (series,) = history.series
         assert np.flatnonzero(np.isnan(series.values)).tolist() == [22]
-        assert read_conditions(history, None, None).holidays == {date(2024, 1, 31)}
+        assert read_conditions(history).holidays == {date(2024, 1, 31)}
 
 
 @pytest.mark.parametrize(

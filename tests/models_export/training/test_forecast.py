@@ -14,7 +14,7 @@ from models_export.evaluation.gate import judge
 from models_export.methods.method import TooLittleHistory
 from models_export.replay import Replay
 from models_export.series import Series
-from models_export.training.forecast import train_forecast
+from models_export.training.forecast import refine_forecast, train_forecast
 from models_export.training.forecast_examples import Recording
 
 MONDAY_S = 20_003 * 86400
@@ -59,7 +59,7 @@ def odd_district(weeks):
 
 def test_refining_learns_what_is_particular_to_a_series():
     series, shipped = odd_district(8), shipped_model("forecast")
-    refined = train_forecast([(series.before(MONDAY_S + 6 * 168 * HOUR_S), UTC)], start=shipped)
+    refined = refine_forecast(shipped, [(series.before(MONDAY_S + 6 * 168 * HOUR_S), UTC)])
     assert judge(refined, shipped, [(series, UTC)]).error_ratio < 0.9
 
 
@@ -80,13 +80,14 @@ def test_a_model_does_not_depend_on_the_order_that_a_cluster_works_in():
 
     series = odd_district(1)
     histories = [(series, UTC), (replace(series, values=series.values[::-1]), UTC)]
-    first, second = (train_forecast(histories, 3, mapper=mapper) for mapper in (map, backwards))
-    assert first.payload(b"") == second.payload(b"")
+    start = shipped_model("forecast")
+    first, second = (refine_forecast(start, histories, 3, mapper) for mapper in (map, backwards))
+    assert first.payload(b"") == second.payload(b"") != start.payload(b"")
 
 
 def test_a_few_days_among_months_of_silence_can_be_trained_on():
     values = np.concatenate([odd_district(1).values[:80], np.full(5000, np.nan)])
-    model = train_forecast([(Series("a", MONDAY_S, values), UTC)], start=shipped_model("forecast"))
+    model = refine_forecast(shipped_model("forecast"), [(Series("a", MONDAY_S, values), UTC)])
     assert np.isfinite(model.mlp.skip).all()
 
 
