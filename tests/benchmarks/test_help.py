@@ -1,25 +1,24 @@
-"""How soon the command line answers, beside a bare Python. Run with -s to see the figures."""
+"""How soon the command line answers, in wall time, beside a bare Python."""
 
 import subprocess
 import sys
 import time
+from functools import partial
 from importlib.metadata import entry_points
 
+import pytest
 
-def best_s(command, runs):
-    """The quickest run is the one that the rest of the machine disturbed least."""
-    times_s = []
-    for _ in range(runs):
-        began = time.perf_counter()
-        subprocess.run(command, check=True, capture_output=True)
-        times_s.append(time.perf_counter() - began)
-    return min(times_s)
+pytestmark = pytest.mark.benchmark(timer=time.perf_counter)
+run = partial(subprocess.run, check=True, capture_output=True)
+bare_python = partial(run, [sys.executable, "-c", "pass"])
 
 
-def test_help_comes_in_under_a_fifth_of_a_second(program):
-    bare_s = best_s([sys.executable, "-c", "pass"], 30)
-    help_s = best_s([program("metercast"), "--help"], 30)
-    print(f"\nmetercast --help: {help_s:.3f} s, {help_s / bare_s:.1f} times python -c pass")
-    for name in sorted(entry_points(group="metercast.commands").names):
-        print(f"  {name} --help: {best_s([program('metercast'), name, '--help'], 2):.2f} s")
-    assert help_s < 0.2
+def test_help_comes_in_under_a_fifth_of_a_second(race, benchmark, program):
+    race(partial(run, [program("metercast"), "--help"]), bare_python, rounds=30)
+    assert benchmark.stats.stats.min < 0.2
+
+
+@pytest.mark.parametrize("name", sorted(entry_points(group="metercast.commands").names))
+def test_a_command_shows_its_help_within_a_second(race, benchmark, program, name):
+    race(partial(run, [program("metercast"), name, "--help"]), bare_python, rounds=3)
+    assert benchmark.stats.stats.min < 1

@@ -1,6 +1,5 @@
 """The reservoir's Monte Carlo, from a fitted history to its table."""
 
-import time
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -20,6 +19,5 @@ def test_a_thousand_years_take_under_half_a_minute(benchmark):
         years = (year.values for year in demand.wall_clock_years(1000, seed=0))
         return reliability(years, configurations, Outages(2, 0.5, 12), 98, seed=0)
 
-    start = time.process_time()
     benchmark.pedantic(simulate, rounds=1)
-    assert time.process_time() - start < 30
+    assert benchmark.stats.stats.min < 30

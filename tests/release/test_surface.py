@@ -9,7 +9,8 @@ def offered():
 
 
 def test_all_that_was_released_is_still_there(offered):
-    assert sorted(pinned() - offered) == []
+    made_optional = {f"{line}!" for line in offered}
+    assert sorted(pinned() - offered - made_optional) == []
 
 
 def test_nothing_becomes_public_unnoticed(offered):
