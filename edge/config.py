@@ -13,7 +13,7 @@ from edge.toml_schema import Within, load_toml, require
 from firmware_py.errors import InputError
 from firmware_py.model.signature import parse_key
 from firmware_py.wire.envelopes import check_name
-from firmware_py.wire.health import MAX_METERS
+from firmware_py.wire.health import MAX_KEYS, MAX_METERS
 
 Port = Annotated[int, Within(1, 65535)]
 Parity = Literal["none", "even", "odd"]
@@ -152,12 +152,8 @@ class GatewayConfig:
     def __post_init__(self) -> None:
         check_name(self.device, "device")
         check_timezone(self.timezone)
+        check_model_keys(self.model_keys)
         require(self.broker.password is not None, "broker.password is missing")
-        for index, key in enumerate(self.model_keys):
-            try:
-                parse_key(key)
-            except InputError as error:
-                raise InputError(f"model_keys[{index}]: {error}") from error
         require(self.local_broker or not self.home_assistant, "home_assistant needs [local_broker]")
         require(0 < len(self.meters) <= MAX_METERS, f"meters must hold 1 to {MAX_METERS} meters")
         served = any(meter.scada_unit for meter in self.meters)
@@ -194,8 +190,8 @@ class GatewayConfig:
                     )
 
 
-def load_config(path: Path) -> GatewayConfig:
-    return load_toml(GatewayConfig, path)
+def load_config(path: str | Path) -> GatewayConfig:
+    return load_toml(GatewayConfig, Path(path))
 
 
 def check_timezone(name: str) -> None:
@@ -203,6 +199,15 @@ def check_timezone(name: str) -> None:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError) as error:
         raise InputError(f"timezone {name!r} is unknown. Try one like Europe/Rome.") from error
+
+
+def check_model_keys(keys: list[str]) -> None:
+    require(len(keys) <= MAX_KEYS, f"model_keys may hold {MAX_KEYS} keys at most")
+    for index, key in enumerate(keys):
+        try:
+            parse_key(key)
+        except InputError as error:
+            raise InputError(f"model_keys[{index}]: {error}") from error
 
 
 def _check_host(host: str) -> None:

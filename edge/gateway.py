@@ -37,11 +37,13 @@ class Gateway:
         self._write_failed_s: int | None = None
         with ExitStack() as parts:
             self.store = parts.enter_context(closing(Store(config.store, config.outbox_limit)))
-            self._drivers = parts.enter_context(closing(Drivers(config, sources or {})))
+            self._drivers = parts.enter_context(
+                closing(Drivers(config, sources or self._own_sources()))
+            )
             self._supervisor = Supervisor(config, self._drivers.sources, self.store)
             self.meters = self._supervisor.meters
             self._clock = Clock(max(m.node.register.time_s or 0 for m in self.meters.values()))
-            self._health = HealthReporter(self.meters, self.store, self._supervisor.nodes.runs_onnx)
+            self._health = HealthReporter(self.meters, self.store, self._supervisor.nodes)
             # Nothing is served or published before this point, where every total is restored.
             if config.scada:
                 server = scada_server(config.scada, self.meters.values(), lambda: self.time_s)
@@ -56,7 +58,7 @@ class Gateway:
     def node(self, meter: str) -> Node:
         return self.meters[meter].node
 
-    def sample(self, time_s: int, uptime_s: int | None = None, wait_s: float = 5.0) -> None:
+    def sample(self, time_s: int, *, uptime_s: int | None = None, wait_s: float = 5.0) -> None:
         """Book the readings that have come, and ask the meters that are due.
 
         `time_s` is the wall clock. With `uptime_s`, a monotonic count, it may be unset or wrong.
@@ -98,6 +100,10 @@ class Gateway:
     def close(self) -> None:
         with self._parts:
             self._save(list(self.meters.values()))
+
+    def _own_sources(self) -> Mapping[str, Source]:
+        """For a subclass that reads some meters itself, in place of their configured drivers."""
+        return {}
 
     def _collect(self, uptime_s: int) -> None:
         time_s = self.time_s

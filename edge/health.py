@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from edge.meters.meter import Meter
+from edge.meters.nodes import NodeFactory
 from edge.store import Store
 from firmware_py.local_time import HOUR_S
 from firmware_py.model.bundle import END_USE, FORECAST
@@ -18,8 +19,8 @@ class HealthReporter:
     Each change doubles the wait for the next, so that a flapping meter cannot spend the uplink.
     """
 
-    def __init__(self, meters: Mapping[str, Meter], store: Store, runs_onnx: bool) -> None:
-        self._meters, self._store, self._runs_onnx = meters, store, runs_onnx
+    def __init__(self, meters: Mapping[str, Meter], store: Store, nodes: NodeFactory) -> None:
+        self._meters, self._store, self._nodes = meters, store, nodes
         self._sent_s = self._looked_s = 0
         self._pause_s = _LOOK_EVERY_S
         self._gist: object = None
@@ -40,7 +41,8 @@ class HealthReporter:
         elif not just_connected:
             return None
         self._sent_s, self._gist = time_s, gist
-        return Health(time_s, self._store.queued, self._store.dropped, self._runs_onnx, meters)
+        store, nodes = self._store, self._nodes
+        return Health(time_s, store.queued, store.dropped, nodes.runs_onnx, meters, nodes.key_ids)
 
 
 def _meter_health(meter: Meter, time_s: int) -> MeterHealth:

@@ -36,7 +36,7 @@ class Node:
         resolution_ml: int = 1000,
     ) -> None:
         self._max_gap_s = max(_MIN_GAP_S, interval_s * 3 // 2)
-        self._admission = admission or Admission()
+        self.admission = admission or Admission()
         self.register = Register(max_flow_ml_per_s, modulus_ml, resolution_ml)
         self._hours = HourBook(self._max_gap_s)
         self._forecaster = ForecastPublisher(calendar, self._shares)
@@ -69,7 +69,7 @@ class Node:
         if isinstance(command, ModelUpdate):
             return (self._switch(command),)
         if isinstance(command, CalendarUpdate):
-            calendar = Calendar(command.offsets, command.holidays)
+            calendar = Calendar(offsets=command.offsets, holidays=command.holidays)
             for part in self._parts:
                 part.set_calendar(calendar)
         return [record for part in self._parts for record in part.obey(command)]
@@ -91,7 +91,7 @@ class Node:
     def _switch(self, update: ModelUpdate) -> ModelReport:
         running, refusal = self.model_version(update.kind), ""
         try:
-            model = self._admission.admit(update, running)
+            model = self.admission.admit(update, running)
             if model.version > running:
                 self._user_of(model.kind).switch(model)
         except ModelError as error:

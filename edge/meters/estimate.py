@@ -22,7 +22,7 @@ class LoadEstimator:
         self._curve: tuple[int, Sequence[int]] = (0, ())
 
     def note(self, hours: Hours) -> None:
-        if hours.quality == MEASURED and hours.count == 1:
+        if hours.quality == MEASURED and hours.end_s == hours.start_s + HOUR_S:
             latest = sorted({**self._measured_ml, hours.start_s: hours.volume_ml}.items())[-2:]
             self._measured_ml = dict(latest)
 

@@ -3,7 +3,6 @@
 import hashlib
 import time
 from collections.abc import Callable, Sequence
-from datetime import datetime, timedelta
 from functools import cache, lru_cache
 from weakref import WeakValueDictionary
 from zoneinfo import ZoneInfo
@@ -12,12 +11,13 @@ from edge.config import MeterConfig
 from edge.runner.folder import onnx_opener, shipped_model
 from edge.sources.source import Source
 from firmware_py.board.clock import EARLIEST_S
-from firmware_py.local_time import DAY_S, Calendar, tabulate_offsets
+from firmware_py.local_time import DAY_S, Calendar
 from firmware_py.model.admission import Admission
 from firmware_py.model.bundle import END_USE, FORECAST, Model
 from firmware_py.model.mlp import Net
-from firmware_py.model.signature import parse_key
+from firmware_py.model.signature import key_id, parse_key
 from firmware_py.node import Node
+from firmware_py.time_zones import zone_offsets
 from firmware_py.wire.commands import ModelUpdate
 
 _YEARS_AHEAD = 30
@@ -27,6 +27,7 @@ class NodeFactory:
     def __init__(self, device: str, timezone: str, model_keys: Sequence[str]) -> None:
         self._device, self._calendar = device, _calendar(timezone)
         self._keys = [parse_key(key) for key in model_keys]
+        self.key_ids = [key_id(key) for key in self._keys]
         self._in_use: WeakValueDictionary[bytes, Model] = WeakValueDictionary()
         opener = onnx_opener()
         self.runs_onnx = opener is not None
@@ -34,16 +35,17 @@ class NodeFactory:
         self._open_onnx = lru_cache(maxsize=2)(opener) if opener else None
 
     def node(self, meter: MeterConfig, source: Source) -> Node:
-        audience = f"{self._device}/{meter.name}"
-        return Node(
+        node = Node(
             self._calendar,
             meter.interval_s,
-            [shipped_model(FORECAST), shipped_model(END_USE)],
-            _SharingAdmission(self._keys, audience, self._open_onnx, self._in_use),
-            meter.max_flow_ml_per_s,
-            source.modulus_ml,
-            source.resolution_ml,
+            models=[shipped_model(FORECAST), shipped_model(END_USE)],
+            max_flow_ml_per_s=meter.max_flow_ml_per_s,
+            modulus_ml=source.modulus_ml,
+            resolution_ml=source.resolution_ml,
         )
+        audience = f"{self._device}/{meter.name}"
+        node.admission = _SharingAdmission(self._keys, audience, self._open_onnx, self._in_use)
+        return node
 
 
 class _SharingAdmission(Admission):
@@ -66,11 +68,5 @@ class _SharingAdmission(Admission):
 
 @cache
 def _calendar(timezone: str) -> Calendar:
-    zone = ZoneInfo(timezone)
-
-    def offset_at(time_s: int) -> int:
-        offset = datetime.fromtimestamp(time_s, zone).utcoffset() or timedelta()
-        return int(offset.total_seconds())
-
     end_s = max(EARLIEST_S, int(time.time())) + _YEARS_AHEAD * 366 * DAY_S  # It may be 1970.
-    return Calendar(tabulate_offsets(offset_at, EARLIEST_S, end_s))
+    return Calendar(offsets=zone_offsets(ZoneInfo(timezone), EARLIEST_S, end_s))

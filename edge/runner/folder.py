@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from firmware_py.errors import ModelError
-from firmware_py.model.bundle import Model, open_bundle
+from firmware_py.model.bundle import END_USE, FORECAST, Model, open_bundle
 from firmware_py.model.mlp import Net
 from firmware_py.wire.commands import MAX_MODEL_BYTES
 
@@ -23,9 +23,9 @@ def onnx_opener() -> Callable[[bytes], Net] | None:
     return OnnxNet
 
 
-def load_model(folder: Path) -> Model:
+def load_model(folder: str | Path) -> Model:
     try:
-        bundle, onnx = _read(folder / BUNDLE_FILE), _read(folder / ONNX_FILE)
+        bundle, onnx = _read(Path(folder, BUNDLE_FILE)), _read(Path(folder, ONNX_FILE))
         return open_bundle(bundle, None, onnx, onnx_opener())
     except ModelError as error:
         raise ModelError(f"{folder}: {error}") from error
@@ -33,6 +33,8 @@ def load_model(folder: Path) -> Model:
 
 @cache
 def shipped_model(kind: str) -> Model:
+    if kind not in (FORECAST, END_USE):
+        raise ModelError(f"the shipped models are {FORECAST!r} and {END_USE!r}, not {kind!r}")
     return load_model(SHIPPED / kind)
 
 

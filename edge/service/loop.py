@@ -33,8 +33,8 @@ def serve(config: GatewayConfig) -> None:
         while not signals:
             wall_s, fraction = divmod(time.time(), 1)
             if wall_s != sampled_s:
-                sampled_s = wall_s
-                gateway.sample(int(wall_s), round(time.monotonic() - fraction), wait_s=0)
+                sampled_s, uptime_s = wall_s, round(time.monotonic() - fraction)
+                gateway.sample(int(wall_s), uptime_s=uptime_s, wait_s=0)
                 notify("WATCHDOG=1")
             control.serve()
             gateway.exchange(wait_s=min(1, sampled_s + 1 - time.time()))

@@ -67,14 +67,14 @@ class Station:
 
     def _start_node(self) -> None:
         settings = self._settings
-        keys = [int.from_bytes(key, "big") for key in settings["model_keys"]]
         self.node = Node(
-            Calendar(settings["offsets"]),
+            Calendar(offsets=settings["offsets"]),
             settings["interval_s"],
-            [self._commands.shipped(FORECAST), self._commands.shipped(END_USE)],
-            Admission(keys, f"{settings['device']}/{settings['meter']}"),
-            settings["max_flow_ml_per_s"],
-            settings["modulus_ml"],
-            settings["resolution_ml"],
+            models=[self._commands.shipped(FORECAST), self._commands.shipped(END_USE)],
+            max_flow_ml_per_s=settings["max_flow_ml_per_s"],
+            modulus_ml=settings["modulus_ml"],
+            resolution_ml=settings["resolution_ml"],
         )
+        keys = [int.from_bytes(key, "big") for key in settings["model_keys"]]
+        self.node.admission = Admission(keys, f"{settings['device']}/{settings['meter']}")
         self._commands.replay(self.node)

@@ -9,6 +9,7 @@ from firmware_py.board.station import Station
 from firmware_py.errors import MessageError
 from firmware_py.hints import Any, Callable
 from firmware_py.model.bundle import END_USE, FORECAST
+from firmware_py.model.signature import key_id
 from firmware_py.wire import cbor, codec, envelopes, fields
 from firmware_py.wire.commands import ModelUpdate
 from firmware_py.wire.health import Health, MeterHealth, encode_health
@@ -74,7 +75,8 @@ class Uplink:
         node, outbox = self._station.node, self._station.outbox
         versions = [node.model_version(FORECAST), node.model_version(END_USE)]
         meters = {self._meter: MeterHealth(*self._reading() + versions)}
-        return encode_health(Health(now_s, outbox.queued, outbox.dropped, False, meters))
+        key_ids = [key_id(key) for key in node.admission.keys]
+        return encode_health(Health(now_s, outbox.queued, outbox.dropped, False, meters, key_ids))
 
     def _receive(self, topic: bytes, payload: Span) -> None:
         try:

@@ -2,6 +2,7 @@
 
 from firmware_py.forecast.dead_band import DeadBand
 from firmware_py.forecast.forecaster import Forecaster
+from firmware_py.forecast.outlook import Outlook
 from firmware_py.forecast.warming import Warming
 from firmware_py.forecast.weather import Weather
 from firmware_py.hints import Any, Callable, Iterable, Sequence
@@ -10,9 +11,11 @@ from firmware_py.metering.quality import MEASURED
 from firmware_py.model.bundle import Model
 from firmware_py.wire.commands import Command, HistoryUpdate, WeatherUpdate
 from firmware_py.wire.fields import MAX_INTEGER
+from firmware_py.wire.packing import LITRE_ML
 from firmware_py.wire.records import Forecast, Hours, Record
 
 HORIZON_H = 24
+_STEPS_A_DAY = 200  # A forecast is rounded to steps of which its total holds at least so many.
 _WATCH_FROM_H = 336  # Until each hour of the week has come round twice, a surprise is no news.
 
 
@@ -74,12 +77,24 @@ class ForecastPublisher:
         outlook = self._forecaster.forecast(start_s, HORIZON_H)
         if outlook is None:
             return ()
+        return (self._record(outlook),)
+
+    def _record(self, outlook: Outlook) -> Forecast:
+        step_ml = _step_ml(sum(outlook.expected))
         expected, p10, p90, bands = (
-            _millilitres(litres)
+            _millilitres(litres, step_ml)
             for litres in (outlook.expected, outlook.p10, outlook.p90, outlook.day_bands())
         )
-        shares, version = self._shares(start_s, HORIZON_H), self.model.version if self.model else 0
-        return (Forecast(start_s, expected, p10, p90, shares, version, bands),)
+        return Forecast(
+            outlook.start_s,
+            expected,
+            p10,
+            p90,
+            self._shares(outlook.start_s, HORIZON_H),
+            self.model.version if self.model else 0,
+            total_band_ml=bands[:2],
+            peak_band_ml=bands[2:],
+        )
 
     def state(self) -> list[Any]:
         parts = [self._forecaster.state(), self._warming.state(), self._dead_band.state()]
@@ -96,5 +111,13 @@ def _from_tenths(values: list[int | None]) -> Iterable[float | None]:
     return (None if value is None else value / 10 for value in values)
 
 
-def _millilitres(litres: list[float]) -> list[int]:
-    return [min(round(each * 1000), MAX_INTEGER) for each in litres]
+def _step_ml(day_litres: float) -> int:
+    """Finer digits would be noise, and a fifth of a home's uplink."""
+    step_ml = LITRE_ML
+    while step_ml > 1 and step_ml * _STEPS_A_DAY > day_litres * LITRE_ML:
+        step_ml //= 10
+    return step_ml
+
+
+def _millilitres(litres: list[float], step_ml: int = 1) -> list[int]:
+    return [min(round(each * (LITRE_ML // step_ml)) * step_ml, MAX_INTEGER) for each in litres]

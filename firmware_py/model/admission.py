@@ -16,12 +16,12 @@ class Admission:
         audience: str = "",
         open_onnx: Callable[[bytes], Net] | None = None,
     ) -> None:
-        self._keys, self._audience, self._open_onnx = keys, audience, open_onnx
+        self.keys, self._audience, self._open_onnx = keys, audience, open_onnx
 
     def admit(self, update: ModelUpdate, running_version: int) -> Model:
         if update.version < running_version:
             raise ModelError(f"version {update.version} is older than {running_version}")
-        model = open_bundle(update.bundle, self._keys, update.onnx, self._open_onnx)
+        model = open_bundle(update.bundle, self.keys, update.onnx, self._open_onnx)
         if (model.kind, model.version) != (update.kind, update.version):
             raise ModelError("the bundle is not the kind and version that was announced")
         if model.audience not in ("", self._audience):

@@ -18,6 +18,11 @@ def parse_key(text: str) -> int:
     return int(text, 16)
 
 
+def key_id(modulus: int) -> int:
+    """Tells keys apart. It proves nothing."""
+    return modulus & 0xFFFFFFFF
+
+
 def is_signed_by(modulus: int, message: bytes | Span, signature: bytes) -> bool:
     size = (len(f"{modulus:x}") + 1) // 2
     number = int.from_bytes(signature, "big")

@@ -38,18 +38,29 @@ def split_topic(name: str) -> tuple[str, str]:
 
 
 def encode_batch(store: int, entries: Iterable[tuple[int, str, list[Any]]]) -> bytes:
-    """`entries` holds (sequence number, meter, record in its wire form)."""
-    return codec.encode([VERSION, store, list(entries)])
+    """`entries` holds (sequence number, meter, record in its wire form).
+
+    Records of one meter whose numbers follow each other go as a run, which names both once.
+    """
+    runs: list[tuple[int, str, list[Any]]] = []
+    for sequence, meter, wire in entries:
+        if not runs or (runs[-1][0] + len(runs[-1][2]), runs[-1][1]) != (sequence, meter):
+            runs.append((sequence, meter, []))
+        runs[-1][2].append(wire)
+    return codec.encode([VERSION, store, runs])
 
 
 def decode_batch(raw: bytes) -> tuple[int, list[tuple[int, str, Any]]]:
     """Records stay in their wire form, so that a bad one does not hold up the others."""
-    store, entries = fields.versioned(codec.decode(raw), "the batch", VERSION, 2)
-    checked = []
-    for entry in fields.items(entries, "its records", 1, MAX_BATCH):
-        sequence, meter, wire = fields.items(entry, "an entry", 3)[:3]
-        checked.append((fields.integer(sequence, "sequence"), fields.text(meter, "meter"), wire))
-    return fields.integer(store, "store"), checked
+    store, runs = fields.versioned(codec.decode(raw), "the batch", VERSION, 2)
+    entries = []
+    for run in fields.items(runs, "its runs", 1, MAX_BATCH):
+        first, meter, wires = fields.items(run, "a run", 3)[:3]
+        fields.items(wires, "a run's records", 1, MAX_BATCH)
+        fields.integer(first, "sequence", 0, fields.MAX_INTEGER + 1 - len(wires))
+        fields.text(meter, "meter")
+        entries += [(sequence, meter, wire) for sequence, wire in enumerate(wires, first)]
+    return fields.integer(store, "store"), fields.items(entries, "its records", 1, MAX_BATCH)
 
 
 def encode_ack(store: int, sequences: Iterable[int]) -> bytes:

@@ -1,11 +1,11 @@
 """How a device is doing now. It bypasses the outbox, because only the latest one matters."""
 
-from firmware_py.hints import Any
+from firmware_py.hints import Any, Sequence
 from firmware_py.metering.quality import MISSING
 from firmware_py.wire import codec, fields
 from firmware_py.wire.envelopes import VERSION
 
-MAX_METERS = 1000
+MAX_METERS, MAX_KEYS = 1000, 16
 
 
 class MeterHealth:
@@ -26,7 +26,10 @@ class MeterHealth:
 
 
 class Health:
-    """`time_s` is the device's clock. `runs_onnx` says whether model updates should carry ONNX."""
+    """`time_s` is the device's clock. `runs_onnx` says whether model updates should carry ONNX.
+
+    `key_ids` names the keys whose models it accepts, so that the bridge retires none too soon.
+    """
 
     def __init__(
         self,
@@ -35,9 +38,10 @@ class Health:
         dropped: int,
         runs_onnx: bool,
         meters: dict[str, MeterHealth],
+        key_ids: Sequence[int] = (),
     ) -> None:
         self.time_s, self.queued, self.dropped = time_s, queued, dropped
-        self.runs_onnx, self.meters = runs_onnx, meters
+        self.runs_onnx, self.meters, self.key_ids = runs_onnx, meters, list(key_ids)
 
 
 def encode_health(health: Health | None) -> bytes:
@@ -55,7 +59,7 @@ def encode_health(health: Health | None) -> bytes:
         ]
         for name, m in health.meters.items()
     }
-    body = [health.time_s, health.queued, health.dropped, health.runs_onnx, meters]
+    body = [health.time_s, health.queued, health.dropped, health.runs_onnx, meters, health.key_ids]
     return codec.encode([VERSION, body])
 
 
@@ -63,13 +67,14 @@ def decode_health(raw: bytes) -> Health | None:
     (body,) = fields.versioned(codec.decode(raw), "the health message", VERSION, 1)
     if body is None:
         return None
-    meters = fields.mapping(fields.items(body, "health", 5)[4], "meters", MAX_METERS)
+    meters = fields.mapping(fields.items(body, "health", 6)[4], "meters", MAX_METERS)
     return Health(
         fields.timestamp(body[0], "time"),
         fields.integer(body[1], "queued"),
         fields.integer(body[2], "dropped"),
         fields.flag(body[3], "runs ONNX"),
         {fields.text(name, "meter"): _meter(values) for name, values in meters.items()},
+        [fields.integer(key, "a key") for key in fields.items(body[5], "keys", 0, MAX_KEYS)],
     )
 
 

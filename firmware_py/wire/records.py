@@ -6,7 +6,7 @@ from firmware_py.hints import Any, Iterable, Sequence
 from firmware_py.local_time import HOUR_S
 from firmware_py.metering.quality import MISSING
 from firmware_py.millilitres import apportion, by_hour
-from firmware_py.wire import fields
+from firmware_py.wire import fields, packing
 from firmware_py.wire.body import Body, parse_body
 
 CONTINUOUS_FLOW, RUNNING_TOILET, BURST = "continuous_flow", "running_toilet", "burst"
@@ -21,19 +21,24 @@ class Record(Body):
 
 
 class Hours(Record):
-    """The volume of `count` hours from `start_s`. Only a gap in the readings gives several."""
+    """The volume from `start_s` to `end_s`: one whole hour, or several after a gap in readings."""
 
     KIND, WORTH = 0, 3
 
-    def __init__(self, start_s: int, count: int, volume_ml: int, quality: int) -> None:
-        self.start_s, self.count, self.volume_ml, self.quality = start_s, count, volume_ml, quality
+    def __init__(self, start_s: int, hours: int, volume_ml: int, quality: int) -> None:
+        self.start_s, self.end_s = start_s, start_s + hours * HOUR_S
+        self.volume_ml, self.quality = volume_ml, quality
+
+    @property
+    def count(self) -> int:
+        return (self.end_s - self.start_s) // HOUR_S
 
     def each(self) -> Iterable[tuple[int, int]]:
         """(start, millilitres) of every hour."""
-        return by_hour(self.start_s, self.start_s + self.count * HOUR_S, self.volume_ml)
+        return by_hour(self.start_s, self.end_s, self.volume_ml)
 
     def values(self) -> list[Any]:
-        return [self.start_s, self.count, self.volume_ml, self.quality]
+        return [self.start_s, (self.end_s - self.start_s) // HOUR_S, self.volume_ml, self.quality]
 
     @classmethod
     def parse(cls, values: list[Any]) -> "Hours":
@@ -88,9 +93,9 @@ class Event(Record):
 class Forecast(Record):
     """Expected millilitres for each hour from `start_s`, with the 10th and 90th percentile.
 
-    `shares` maps an end use to one weight for each hour. It is empty for a meter whose readings
-    are too coarse to tell end uses. `bands_ml` is the p10 and p90 of the total and then those of
-    the peak hour's volume, or empty.
+    `total_band_ml` holds those percentiles of all hours' total, and `peak_band_ml` those of the
+    greatest hour; either may be None. `shares` maps an end use to one weight for each hour. It is
+    empty for a meter whose readings are too coarse to tell end uses.
     """
 
     KIND, WORTH = 2, 0
@@ -104,11 +109,24 @@ class Forecast(Record):
         shares: dict[int, bytes],
         model_version: int,
         bands_ml: Sequence[int] = (),
+        *,
+        total_band_ml: list[int] | None = None,
+        peak_band_ml: list[int] | None = None,
     ) -> None:
         self.start_s, self.expected_ml = start_s, expected_ml
         self.p10_ml, self.p90_ml = p10_ml, p90_ml
         self.shares, self.model_version = shares, model_version
-        self.bands_ml = list(bands_ml)
+        self.total_band_ml, self.peak_band_ml = total_band_ml, peak_band_ml
+        if bands_ml:
+            self.bands_ml = list(bands_ml)
+
+    @property
+    def bands_ml(self) -> list[int]:
+        return (self.total_band_ml or []) + (self.peak_band_ml or [])
+
+    @bands_ml.setter
+    def bands_ml(self, bands_ml: list[int]) -> None:
+        self.total_band_ml, self.peak_band_ml = bands_ml[:2] or None, bands_ml[2:] or None
 
     @property
     def peak_s(self) -> int:
@@ -125,26 +143,27 @@ class Forecast(Record):
         return apportion(self.expected_ml[hour], weights)
 
     def values(self) -> list[Any]:
-        volumes = [self.expected_ml, self.p10_ml, self.p90_ml]
-        return [self.start_s] + volumes + [self.shares, self.model_version, self.bands_ml]
+        rows = self.expected_ml, self.p10_ml, self.p90_ml, self.total_band_ml, self.peak_band_ml
+        shares = {use: packing.without_zeros(weights) for use, weights in self.shares.items()}
+        return [self.start_s, self.model_version, shares] + packing.in_steps(rows)
 
     @classmethod
     def parse(cls, values: list[Any]) -> "Forecast":
-        fields.items(values, "a forecast record", 7)
-        hours = len(fields.items(values[1], "a forecast", 1, MAX_HORIZON_H))
-        expected, p10, p90 = (
-            [fields.integer(ml, "a volume") for ml in fields.items(row, "a band", hours, hours)]
-            for row in values[1:4]
+        fields.items(values, "a forecast record", 9)
+        step_ml = fields.integer(values[3], "step", 1)
+        hours = len(fields.items(values[4], "a forecast", 1, MAX_HORIZON_H))
+        expected, p10, p90 = (packing.from_steps(row, hours, step_ml) for row in values[4:7])
+        total, peak = (
+            None if row is None else packing.from_steps(row, 2, step_ml) for row in values[7:9]
         )
-        shares = fields.mapping(values[4], "shares")
-        for end_use, weights in shares.items():
-            fields.integer(end_use, "end use", 0, len(END_USES) - 1)
-            fields.blob(weights, "shares", hours, hours)
-        version = fields.integer(values[5], "model version")
-        bands = [fields.integer(ml, "a band") for ml in fields.items(values[6], "bands", 0, 4)]
-        if len(bands) not in (0, 4):
-            raise MessageError("bands must be four volumes or none")
-        return cls(_hour_start(values[0]), expected, p10, p90, shares, version, bands)
+        shares = {
+            fields.integer(use, "end use", 0, len(END_USES) - 1): packing.with_zeros(packed, hours)
+            for use, packed in fields.mapping(values[2], "shares").items()
+        }
+        start_s, version = _hour_start(values[0]), fields.integer(values[1], "model version")
+        return cls(
+            start_s, expected, p10, p90, shares, version, total_band_ml=total, peak_band_ml=peak
+        )
 
 
 class ModelReport(Record):

@@ -6,15 +6,14 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
-from edge.config import Parity, Port, Table, check_timezone
+from edge.config import Parity, Port, Table, check_model_keys, check_timezone
 from edge.sources.register_map import RegisterMap, Scale
 from edge.toml_schema import Within, require
 from firmware_py.board.outbox import MIN_LIMIT_BYTES
 from firmware_py.errors import InputError
 from firmware_py.local_time import DAY_S
-from firmware_py.model.signature import parse_key
+from firmware_py.time_zones import zone_offsets
 from firmware_py.wire.envelopes import check_name
-from models_export.conditions import zone_offsets
 
 Pin = Annotated[int, Within(0, 48)]
 Board = Literal["esp32", "pico-w", "unix"]
@@ -136,8 +135,7 @@ class BoardConfig:
     def __post_init__(self) -> None:
         check_name(self.device, "device")
         check_timezone(self.timezone)
-        for key in self.model_keys:
-            parse_key(key)
+        check_model_keys(self.model_keys)
         # A chip would find these out itself, and restart for ever.
         if self.board == "pico-w":
             _check_pico_wiring(self.meter)

@@ -10,9 +10,9 @@ import numpy as np
 from edge.sources.source import BadReading, Source
 from firmware_py.end_use.tracker import MAX_STEP_S
 from firmware_py.local_time import DAY_S, HOUR_S
+from firmware_py.time_zones import offset_s
 from hw_sim.homes.household import Household
 from hw_sim.homes.recording import flow_by_second
-from models_export.conditions import offset_s
 from models_export.series import Series, Trace
 
 Dial = Callable[[int], int]

@@ -13,10 +13,10 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from edge.config import load_config
-from edge.gateway import Gateway
 from edge.service.control import ask
 from hw_sim.clock import SimulatedClock
 from hw_sim.meters.dials import DialSource, demand_dial
+from hw_sim.meters.direct import DirectGateway
 from hw_sim.meters.modbus_server import ModbusMeters
 from hw_sim.scenarios.rig.patience import wait_until
 
@@ -65,7 +65,7 @@ def play(gateway, clock, seconds):
 def start_home(path, start_s):
     clock = SimulatedClock(start_s - start_s % HOUR)
     dial = demand_dial("home", 4, clock.now_s, ZoneInfo("UTC"))
-    return Gateway(load_config(path), {"m1": DialSource(dial, clock)}), clock, dial
+    return DirectGateway(load_config(path), {"m1": DialSource(dial, clock)}), clock, dial
 
 
 def test_two_hundred_meters_at_one_hertz_over_modbus(configure):

@@ -7,12 +7,12 @@ from zoneinfo import ZoneInfo
 
 from cloud_bridge.fleet.devices import enrol
 from edge.config import BrokerConfig, GatewayConfig, MeterConfig, ModbusConfig
-from edge.gateway import Gateway
 from firmware_py.wire import codec
 from firmware_py.wire.envelopes import decode_batch
 from firmware_py.wire.records import parse_record
 from hw_sim.clock import SimulatedClock
 from hw_sim.meters.dials import DialSource, demand_dial
+from hw_sim.meters.direct import DirectGateway
 from hw_sim.scenarios.rig.patience import wait_until
 from hw_sim.scenarios.rig.relay import Relay
 
@@ -31,7 +31,7 @@ class Home:
             broker = BrokerConfig("127.0.0.1", self.relay.port, None, enrol(session, name, ZONE))
         meter = MeterConfig("main", ModbusConfig(host="127.0.0.1"), interval_s=INTERVAL_S)
         config = GatewayConfig(name, ZONE, broker, [meter], [], folder / f"{name}.db")
-        self.gateway = Gateway(config, {"main": DialSource(self.dial, self.clock)})
+        self.gateway = DirectGateway(config, {"main": DialSource(self.dial, self.clock)})
         wait_until(lambda: self.gateway.link.ready, "the link")
 
     def play(self, days):

@@ -34,7 +34,8 @@ def medians_us(raw):
     key, commands, start_s, step_s, totals_ml = vectors
     spent_us = {}
     for _ in range(UPDATES):
-        node = Node(Calendar(), step_s, admission=Admission([parse_key(key)]))
+        node = Node(Calendar(), step_s)
+        node.admission = Admission([parse_key(key)])
         for update in map(command_in, commands):
             task = f"model update, {update.kind}"
             spent_us.setdefault(task, []).append(timed_us(node.receive, update))

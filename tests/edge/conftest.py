@@ -8,7 +8,7 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
 from edge.config import load_config
-from edge.gateway import Gateway
+from hw_sim.meters.direct import DirectGateway
 from hw_sim.scenarios.rig.patience import PATIENCE_S, wait_until
 
 
@@ -116,7 +116,7 @@ def start_gateway(configure, parts):
     def start(rest, sources=None, **options):
         running.close()
         config = load_config(configure(rest, **options))
-        return running.enter_context(closing(Gateway(config, sources)))
+        return running.enter_context(closing(DirectGateway(config, sources or {})))
 
     return start
 

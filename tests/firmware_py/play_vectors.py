@@ -21,7 +21,8 @@ def play(raw):
     key, commands, start_s, step_s, totals_ml = vectors
     state, half = None, len(totals_ml) // 2
     for steps in (range(half), range(half, len(totals_ml))):
-        node = Node(Calendar(), step_s, admission=Admission([parse_key(key)]))
+        node = Node(Calendar(), step_s)
+        node.admission = Admission([parse_key(key)])
         for command in commands:
             yield from node.receive(command_in(command))
         if state:

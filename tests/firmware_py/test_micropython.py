@@ -24,7 +24,7 @@ from tests.firmware_py import play_vectors
 # Times and totals that neither a signed 32-bit integer nor a 32-bit float can hold.
 FIRST_DAY, FIRST_TOTAL_ML = 25_580, 98_765_432_100
 HOME_DAY, DAYS, STEP_S = 19_700, 2, 15
-FORECAST_TOLERANCE = {"rel": 0.001, "abs": 5}  # Millilitres.
+ROWS = ("expected_ml", "p10_ml", "p90_ml", "total_band_ml", "peak_band_ml")
 
 
 @pytest.fixture(scope="module")
@@ -81,11 +81,18 @@ def printed(output):
     return [parse_record(codec.decode(bytes.fromhex(line))) for line in output.split()]
 
 
+def volumes_ml(records):
+    forecasts = [record for record in records if isinstance(record, Forecast)]
+    return np.concatenate([getattr(forecast, row) for forecast in forecasts for row in ROWS])
+
+
 def assert_agree(found, expected):
+    # A forecast is rounded to litres, so an error of 2 mL would move one value in 500.
+    apart_ml = abs(volumes_ml(found) - volumes_ml(expected))
+    assert apart_ml.max() <= 1000
+    assert np.mean(apart_ml > 0) <= 0.002
     for ours, theirs in zip(found, expected, strict=True):
         if isinstance(theirs, Forecast):
-            for band in ("expected_ml", "p10_ml", "p90_ml", "bands_ml"):
-                assert vars(ours)[band] == pytest.approx(vars(theirs)[band], **FORECAST_TOLERANCE)
             assert (ours.start_s, ours.shares) == (theirs.start_s, theirs.shares)
         elif isinstance(theirs, Event):
             assert ours.values()[:4] == theirs.values()[:4]

@@ -14,7 +14,8 @@ START_S = DAY * DAY_S
 
 
 def new_node(interval_s=10):
-    return Node(Calendar(), interval_s, [shipped_model("forecast"), shipped_model("end-use")])
+    models = [shipped_model("forecast"), shipped_model("end-use")]
+    return Node(Calendar(), interval_s, models=models)
 
 
 def play(node, total_ml, start_s, end_s, step_s=10):

@@ -54,11 +54,18 @@ def _shorten_parameters(program: ast.Module, keywords: Collection[str]) -> None:
     passed = {node.arg for node in ast.walk(program) if isinstance(node, ast.keyword)}
     kept = {*keywords, *passed, *dir(builtins), "self"}
     for function in _outermost_functions(program.body):
-        inner = list(ast.walk(function))[1:]
+        inner = _own_scope(function)
         parameters = dict.fromkeys(node.arg for node in inner if isinstance(node, ast.arg))
         letters = _stock("", ascii_uppercase, _variables(function))
         final = {name: next(letters) for name in parameters if name not in kept}
         _rename((node for node in inner if not isinstance(node, _ATTRIBUTES)), final)
+
+
+def _own_scope(function: ast.FunctionDef) -> list[ast.AST]:
+    """Without decorators and defaults, which see the names around the function."""
+    arguments = function.args
+    parameters = [*arguments.args, arguments.vararg, *arguments.kwonlyargs, arguments.kwarg]
+    return [node for part in [*parameters, *function.body] if part for node in ast.walk(part)]
 
 
 def _shorten_private_attributes(nodes: list[ast.AST], stock: Iterator[str]) -> set[str]:

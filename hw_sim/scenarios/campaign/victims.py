@@ -14,9 +14,9 @@ from typing import Any
 
 from cloud_bridge.service import Bridge
 from edge.config import GatewayConfig
-from edge.gateway import Gateway
 from hw_sim.clock import SimulatedClock
 from hw_sim.meters.dials import DialSource
+from hw_sim.meters.direct import DirectGateway
 from hw_sim.scenarios.rig.patience import wait_until
 
 # Each life is forked from a server that has done the imports, which take longer than a life.
@@ -103,7 +103,7 @@ def run_gateway(
     logging.disable(logging.WARNING)
     clock, step_s = SimulatedClock(progress.now_s), config.meters[0].interval_s
     sources = {name: DialSource(dial, clock) for name, dial in dials.items()}
-    with closing(Gateway(config, sources)) as gateway:
+    with closing(DirectGateway(config, sources)) as gateway:
         started.value = 1
         while _campaign_runs():
             while clock.now_s < progress.until_s:

@@ -15,10 +15,12 @@ from edge.toml_schema import require
 from firmware_py.errors import InputError
 from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.model.bundle import FORECAST
+from firmware_py.time_zones import offset_s
 from firmware_py.wire.commands import Command
 from firmware_py.wire.envelopes import COMMANDS, encode_command, topic
 from hw_sim.clock import SimulatedClock
 from hw_sim.meters.dials import demand_dial
+from hw_sim.meters.direct import DirectGateway
 from hw_sim.meters.meter import SimulatedMeter
 from hw_sim.meters.orders import Seconds, order
 from hw_sim.scenarios.rig.commands import Flaw, Setting, model_update, setting_update
@@ -28,7 +30,6 @@ from hw_sim.scenarios.rig.power_cut import board_survives, cut_power
 from hw_sim.scenarios.rig.relay import Condition, Relay
 from hw_sim.scenarios.rig.wiring import METER, WIRINGS
 from hw_sim.scenarios.setup import Setup
-from models_export.conditions import offset_s
 
 _LINK_TIMEOUT_S = 0.05  # Resends and pings go by real time, so they are hurried a hundredfold.
 _AN_HOUR = Seconds(HOUR_S)
@@ -89,7 +90,8 @@ class Bench:
                 self.hour_ml = self.meter.water_ml()
             self.wiring.transmit(self._gateway)
             if self._gateway:
-                self._gateway.sample(time_s + self._wall_offset_s, time_s - self._booted_s + 1)
+                wall_s, uptime_s = time_s + self._wall_offset_s, time_s - self._booted_s + 1
+                self._gateway.sample(wall_s, uptime_s=uptime_s)
                 if not hurried or time_s % DAY_S == 0:
                     self.settle()
         self.time.now_s = end_s
@@ -111,7 +113,7 @@ class Bench:
         """Start or stop the gateway, cut its power, or cut it in the middle of a write."""
         if change == "on" and not self._gateway:
             self.relay.health.clear()
-            self._gateway = Gateway(self._config, self.wiring.sources())
+            self._gateway = DirectGateway(self._config, self.wiring.sources())
             self._booted_s = self.time.now_s
             self.wiring.await_start(self._gateway)
         elif change != "on" and self._gateway:

@@ -74,4 +74,4 @@ def test_neither_an_estimate_nor_an_override_becomes_water_or_a_lesson(site):
     records = site.meter.checkpoint().records
     hours = [record for record in records if isinstance(record, Hours)]
     assert sum(record.volume_ml for record in hours) == 56 * 36_000
-    assert sum(record.count for record in hours if record.quality == MEASURED) == 49
+    assert sum(r.end_s - r.start_s for r in hours if r.quality == MEASURED) == 49 * 3600

@@ -94,7 +94,7 @@ def test_a_command_that_raises_halts_only_its_meter(start_gateway, start_broker,
     wait_until(lambda: site.gateway.link.ready, "the link")
     command = envelopes.encode_command("sick", AwayUpdate(START_S, START_S + 1))
     peer(port, "none").publish("metercast/v1/site/commands", command)
-    wait_until(lambda: site.sick.fault, "the command", lambda: site.gateway.exchange(0.01))
+    wait_until(lambda: site.sick.fault, "the command", lambda: site.gateway.exchange(wait_s=0.01))
     assert site.status("sick")["problem"] == "halted by ZeroDivisionError: a bug"
     assert (site.status("well")["problem"], site.gateway.store.commands("sick")) == ("", [])
 

@@ -9,7 +9,7 @@ from firmware_py.local_time import DAY_S, HOUR_S, Calendar
 from firmware_py.metering.quality import MEASURED
 from firmware_py.wire import codec
 from firmware_py.wire.commands import HistoryUpdate, WeatherUpdate
-from firmware_py.wire.records import DEVIATION, Alert, Forecast, Hours, parse_record
+from firmware_py.wire.records import DEVIATION, Alert, Forecast, Hours
 
 START_S = 19_695 * DAY_S
 HOURS = np.arange(6 * 168)
@@ -42,9 +42,18 @@ def restarted(node, *commands):
 
 def test_a_forecast_has_bands_for_its_total_and_its_peak():
     (forecast,) = play(publisher(), 0, 504)
-    total_p10, total_p90, peak_p10, peak_p90 = parse_record(forecast.to_wire()).bands_ml
+    (total_p10, total_p90), (peak_p10, peak_p90) = forecast.total_band_ml, forecast.peak_band_ml
     assert sum(forecast.p10_ml) < total_p10 < 24e6 < total_p90 < sum(forecast.p90_ml)
     assert 1.35e6 < peak_p10 < 1.42e6 < peak_p90 < 1.5e6
+
+
+@pytest.mark.parametrize(
+    ("hourly_ml", "step_ml"), [(23_456, 1000), (2345, 100), (234, 10), (23, 1)]
+)
+def test_a_forecast_is_rounded_as_finely_as_the_meter_is_small(hourly_ml, step_ml):
+    (forecast,) = play(publisher(), 0, 200, USE_ML * hourly_ml // 10**6)
+    assert math.gcd(*forecast.expected_ml, *forecast.p90_ml) == step_ml
+    assert sum(forecast.expected_ml) == pytest.approx(24 * hourly_ml, rel=0.02)
 
 
 def test_a_sustained_deviation_opens_an_alert_with_a_new_forecast_and_its_end_resolves_it():
@@ -90,7 +99,7 @@ def test_history_that_comes_again_or_is_replayed_at_a_start_changes_nothing():
     again.obey(HISTORY)
     ours, theirs = (play(node, 560, 570)[-1] for node in (again, once))
     assert ours.expected_ml + ours.p90_ml == pytest.approx(
-        theirs.expected_ml + theirs.p90_ml, abs=9
+        theirs.expected_ml + theirs.p90_ml, abs=1000
     )
 
 

@@ -38,7 +38,8 @@ def wrong_answer(key):
 @pytest.fixture
 def node(signing_key):
     admission = Admission([parse_key(signing_key.public)], "site/a", onnx_opener())
-    node = Node(Calendar(), 10, admission=admission)
+    node = Node(Calendar(), 10)
+    node.admission = admission
     node.receive(update(signing_key, version=5))
     return node
 

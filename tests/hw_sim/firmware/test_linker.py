@@ -20,12 +20,19 @@ class Tally:
     def _add(self, count):
         self._total += self._step * count + sum([HOUR_S for HOUR_S in range(3)]) + HOUR_S
     add = _add
+    @property
+    def total(self):
+        return self._total
+    @total.setter
+    def total(self, total):
+        self._total = total
     def never_called(self):
         return "unreachable"
 
 def main(power):
     tally = Tally("shadowed", start=_DOWN**power)
     tally.add(2)
+    tally.total += 10
     return getattr(tally, _FIELDS[0]), tally.text, apportion(10, [1, 4])
 '''
 
@@ -34,7 +41,7 @@ def main(power):
 def test_a_linked_program_does_what_its_source_does(form):
     names = {}
     exec(getattr(link(PROGRAM), form), names)
-    assert names["main"](2) == (4 + 6 + 3 + 3600, "shadowed", [2, 8])
+    assert names["main"](2) == (4 + 6 + 3 + 3600 + 10, "shadowed", [2, 8])
 
 
 def test_what_nothing_reaches_is_left_out():

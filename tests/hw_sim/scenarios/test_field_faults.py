@@ -51,7 +51,7 @@ def count_from_midnight(meter, time_s, total_ml, read=Meter._read):
 
 
 def fixed_offset(hours):
-    return {"edge.meters.nodes._calendar": lambda _: Calendar([(0, hours * 3600)])}
+    return {"edge.meters.nodes._calendar": lambda _: Calendar(offsets=[(0, hours * 3600)])}
 
 
 NAIVE_REGISTER = {"firmware_py.metering.register.Register.step": believe_every_step}
