@@ -13,7 +13,7 @@ from models_export.reading.cleaning.changes import at_the_beat
 from models_export.reading.cleaning.flows import NEGATIVE, flat_lines
 from models_export.reading.cleaning.hourly import book_hours, hour_grid
 from models_export.reading.cleaning.readings import Readings, clean
-from models_export.reading.cleaning.spans import Marks
+from models_export.reading.cleaning.spans import Marks, Spans
 from models_export.reading.columns.channels import Channels
 from models_export.reading.findings import Findings, counted, listed, quoted
 from models_export.reading.holiday_files import read_day_codes
@@ -93,12 +93,19 @@ def read_trace(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> 
     if seen < 0.8:
         advice = "If a missing row means no flow, pass --gaps zero."
         file.findings.warn(f"readings cover only {seen:.0%} of the time. {advice}")
-    volumes = spans.values.clip(0) * water[0].ml_per_unit
-    if spans.are_rates:
-        volumes *= (spans.end_s - spans.start_s) / HOUR_S
-    total_ml = np.rint(np.cumsum(volumes, out=volumes), out=volumes).astype(np.int64)
     file.findings.print_warnings()
-    return Trace(spans.start_s, spans.end_s, np.diff(total_ml, prepend=0), file.zone)
+    return Trace(spans.start_s, spans.end_s, _whole_ml(spans, water[0].ml_per_unit), file.zone)
+
+
+def _whole_ml(spans: Spans, ml_per_unit: float) -> Integers:
+    """The running total is rounded, not each reading, so that the errors do not add up."""
+    rows = np.flatnonzero(spans.values > 0)
+    volumes = spans.values[rows] * ml_per_unit
+    if spans.are_rates:
+        volumes *= (spans.end_s[rows] - spans.start_s[rows]) / HOUR_S
+    volume_ml = np.zeros(len(spans.values), np.int64)
+    volume_ml[rows] = np.diff(np.rint(np.cumsum(volumes)), prepend=0)
+    return volume_ml
 
 
 def in_millilitres(series: Series) -> Series:

@@ -100,7 +100,7 @@ def _clean(
     channel, unit = by_the_second(channel, kind), channel.unit
     if kind != "rate" and unit.per_s:
         unit = Unit(unit.name.rpartition("/")[0], unit.ml)
-    time_s, is_known = channel.time_ms // 1000, np.isfinite(channel.values)
+    time_s, is_known = channel.time_s, np.isfinite(channel.values)
     said = np.zeros(len(time_s), np.uint8) if channel.quality is None else channel.quality
     if (is_known.sum() if kind == "register" else len(time_s)) < 2:
         file.findings.warn(f"left out for lack of readings: {quoted(channel.name)}")
@@ -133,7 +133,7 @@ def _clean(
 def _is_logged_on_change(channel: Channel, file: Channels, kind: Kind) -> bool:
     if file.format == HOME_ASSISTANT:
         return True
-    if on_change := logs_changes(channel.time_ms // 1000, channel.values, kind == "register"):
+    if on_change := logs_changes(channel.time_s, channel.values, kind == "register"):
         file.findings.warn("rows come only when a value changes, so each holds until the next")
     return on_change
 
@@ -144,7 +144,7 @@ def interval_spans(
     """A span for each row, also for those without a value."""
     on_change |= file.format == HOME_ASSISTANT
     channel = channel if on_change else _at_its_own_beat(channel)
-    time_s = channel.time_ms // 1000
+    time_s = channel.time_s
     step_s = usual_step_s(time_s)
     start_s, end_s = intervals(time_s, file.at_end)
     if are_held := on_change and are_rates:

@@ -55,9 +55,11 @@ class Spans:
 
     @property
     def per_hour(self) -> Floats:
-        return (
-            self.values if self.are_rates else self.values * (HOUR_S / (self.end_s - self.start_s))
-        )
+        if self.are_rates:
+            return self.values
+        flows = np.subtract(self.end_s, self.start_s, dtype=float)
+        np.divide(HOUR_S, flows, out=flows)  # In place, since a year's column is 50 MB.
+        return np.multiply(flows, self.values, out=flows)
 
     def only(self, rows: Flags) -> "Spans":
         if rows.all():
@@ -88,11 +90,10 @@ def intervals(time_s: Integers, at_end: bool) -> tuple[Integers, Integers]:
         return -end_s[::-1], -start_s[::-1]
     steps_s, usual_s = np.diff(time_s), usual_step_s(time_s)
     last_s = int(np.quantile(steps_s[-_NEIGHBOURS:], 0.25, method="lower"))
-    lengths_s = np.append(
-        steps_s, last_s if last_s > 1.5 * usual_s or last_s < usual_s / 1.5 else usual_s
-    )
+    has_new_beat = last_s > 1.5 * usual_s or last_s < usual_s / 1.5
+    end_s = np.append(time_s[1:], time_s[-1] + (last_s if has_new_beat else usual_s))
     if steps_s.max() <= 1.5 * steps_s.min():
-        return time_s, time_s + lengths_s
+        return time_s, end_s
     long = np.flatnonzero(steps_s > 1.5 * steps_s.min())
     blocks = np.split(long, range(_BLOCK, len(long), _BLOCK))
     local_s = np.concatenate([_local_steps_s(steps_s, block, usual_s) for block in blocks])
@@ -100,9 +101,9 @@ def intervals(time_s: Integers, at_end: bool) -> tuple[Integers, Integers]:
     off_beat = abs(steps_s[long] / local_s - np.rint(steps_s[long] / local_s)) > 0.1
     if np.sum(is_gap & off_beat) > len(steps_s) / 8:  # The file keeps no beat at all.
         is_gap = steps_s[long] > 3 * np.quantile(steps_s, 0.9, method="lower")
-        local_s[:], lengths_s[-1] = usual_s, usual_s
-    lengths_s[long[is_gap]] = local_s[is_gap]
-    return time_s, time_s + lengths_s
+        local_s[:], end_s[-1] = usual_s, time_s[-1] + usual_s
+    end_s[long[is_gap]] = time_s[long[is_gap]] + local_s[is_gap]
+    return time_s, end_s
 
 
 def _local_steps_s(steps_s: Integers, rows: Integers, usual_s: int) -> Integers:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from functools import cached_property
 from itertools import count, takewhile
 from zoneinfo import ZoneInfo
 
@@ -43,6 +44,10 @@ class Channel:
     time_ms: Integers
     values: Floats
     quality: Codes | None = None
+
+    @cached_property
+    def time_s(self) -> Integers:
+        return self.time_ms // 1000
 
     def only(self, rows: Flags | Integers) -> "Channel":
         quality = None if self.quality is None else self.quality[rows]

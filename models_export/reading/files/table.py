@@ -17,7 +17,8 @@ from models_export.reading.words import fold
 Row = list[str]
 
 _DIGIT = re.compile(r"^(?!#).*?\d")
-_CHUNK_CELLS, _MAX_CELL_LETTERS = 1_000_000, 300
+_CHUNK_CELLS, _CHUNK_ROWS = 1_000_000, 32_768  # So that a column of times stays in the cache.
+_MAX_CELL_LETTERS = 300
 SPARE_COLUMNS = 2
 _WHOLE_SAMPLE_BYTES, _SAMPLE_PLACES = 60_000, 30
 
@@ -124,7 +125,7 @@ class Table:
                 skip_blank_lines=False,
                 skipinitialspace=True,
                 low_memory=False,
-                chunksize=_CHUNK_CELLS // len(all_types),
+                chunksize=min(_CHUNK_ROWS, _CHUNK_CELLS // len(all_types)),
                 encoding_errors="replace",
             ):
                 chunk.index += self.first_line
