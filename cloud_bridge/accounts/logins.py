@@ -7,7 +7,7 @@ from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from cloud_bridge.accounts.passwords import is_password
-from cloud_bridge.accounts.tables import Attempt, Login, User
+from cloud_bridge.accounts.tables import Attempt, Login, User, folded
 from cloud_bridge.accounts.users import find_user
 from cloud_bridge.credentials import digest, new_secret
 from cloud_bridge.database.connection import Database
@@ -28,7 +28,7 @@ class Throttled(InputError):
 def authenticate(database: Database, name: str, password: str, address: str) -> User | None:
     """The attempt is stored before it is counted, so guesses sent at once all count."""
     now_s = int(time.time())
-    attempt = Attempt(name_sha256=digest(name), address=_network(address), time_s=now_s)
+    attempt = Attempt(name_sha256=digest(folded(name)), address=_network(address), time_s=now_s)
     with database.read() as session:  # A flood of refused guesses must cost no writes.
         _check_throttle(session, attempt, unstored=1)
     with database.write() as session:

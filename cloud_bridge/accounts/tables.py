@@ -1,15 +1,29 @@
 """The tables of accounts."""
 
+import unicodedata
+
 from sqlalchemy import ForeignKey, Index
+from sqlalchemy.engine.default import DefaultExecutionContext
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from cloud_bridge.database.tables import Base, Big, Id, MeterKey
 
 
+def folded(name: str) -> str:
+    """Phones capitalise a name, and keyboards differ on whether ë is one code point or two."""
+    return unicodedata.normalize("NFKC", name).casefold()
+
+
+def _folded_name(context: DefaultExecutionContext) -> str:
+    return folded(context.get_current_parameters()["name"])  # type: ignore[no-untyped-call]
+
+
 class User(Base):
     __tablename__ = "users"
+    __table_args__ = {"sqlite_autoincrement": True}  # noqa: RUF012
     id: Mapped[Id]
-    name: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str] = mapped_column(index=True)
+    folded_name: Mapped[str] = mapped_column(unique=True, default=_folded_name)
     password_hash: Mapped[str]
     role: Mapped[str]
     unit: Mapped[str] = mapped_column(default="litres")

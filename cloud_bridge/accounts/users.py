@@ -7,7 +7,7 @@ from sqlalchemy import Select, delete, select, update
 from sqlalchemy.orm import Session
 
 from cloud_bridge.accounts.passwords import hash_password
-from cloud_bridge.accounts.tables import Login, Ownership, Token, User
+from cloud_bridge.accounts.tables import Login, Ownership, Token, User, folded
 from cloud_bridge.credentials import new_secret
 from cloud_bridge.database.tables import Meter
 from cloud_bridge.operations import audit
@@ -31,12 +31,12 @@ def add_user(
             f"a user's name must be 1 to {MAX_NAME_LENGTH} printable characters,"
             " with no space at either end"
         )
-    if name in (audit.BRIDGE, audit.COMMAND_LINE):
+    if folded(name) in (audit.BRIDGE, audit.COMMAND_LINE):
         raise InputError(f"the audit trail keeps the name {name} for itself")
     password = new_secret()
     user = User(name=name, role=role, password_hash=hash_password(password))
-    if find_user(session, name):
-        raise InputError(f"there is already a user {name}")
+    if namesake := find_user(session, name):
+        raise InputError(f"there is already a user {namesake.name}")
     session.add(user)
     session.flush()
     audit.record(session, actor, "added a user", name, _grant(session, user, role, meters))
@@ -44,7 +44,7 @@ def add_user(
 
 
 def find_user(session: Session, name: str) -> User | None:
-    return session.scalar(select(User).filter_by(name=name))
+    return session.scalar(select(User).filter_by(folded_name=folded(name)))
 
 
 def user_named(session: Session, name: str) -> User:

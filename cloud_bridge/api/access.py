@@ -1,5 +1,7 @@
 """Which meters and zones a user reaches. Pages and the API both ask here."""
 
+from collections.abc import Collection
+
 from fastapi import HTTPException, Request
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -9,6 +11,7 @@ from cloud_bridge.accounts.users import Role, visible_meters
 from cloud_bridge.api.requests import found
 from cloud_bridge.database.tables import EventRow, Meter, Zone
 from cloud_bridge.operations import audit
+from firmware_py.errors import InputError
 
 # Events, alerts and absences tell how people live, which no technician needs to know.
 HOUSEHOLD: tuple[Role, ...] = ("customer", "operator")
@@ -28,6 +31,14 @@ def audit_if_staff(session: Session, user: User, meter: Meter, action: str) -> N
 
 def meter_for(session: Session, user: User, meter_id: int) -> Meter:
     return found(session.scalar(visible_meters(user).where(Meter.id == meter_id)))
+
+
+def meters_with_ids(session: Session, meter_ids: Collection[int]) -> list[Meter]:
+    """For operators, who reach all meters."""
+    meters = list(session.scalars(select(Meter).where(Meter.id.in_(meter_ids)).order_by(Meter.id)))
+    if unknown := set(meter_ids) - {meter.id for meter in meters}:
+        raise InputError(f"there is no meter with the id {min(unknown)}")
+    return meters
 
 
 def event_of(session: Session, meter: Meter, event_id: int) -> EventRow:

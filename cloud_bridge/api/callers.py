@@ -2,8 +2,9 @@
 
 from typing import Annotated, Any
 
-from fastapi import Depends, HTTPException, Request
+from fastapi import Depends, HTTPException, Request, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from pydantic import BaseModel, Field
 
 from cloud_bridge.accounts.tables import User
 from cloud_bridge.accounts.tokens import find_token
@@ -13,6 +14,22 @@ from cloud_bridge.api.requests import Key, Transaction, database_of
 from cloud_bridge.database.tables import Meter, Zone
 
 _bearer = HTTPBearer(auto_error=False, description="A token from the portal's Account page.")
+
+
+class Refusal(BaseModel):
+    detail: str = Field(description="Why, in words that may change between releases.")
+
+
+REFUSALS: dict[int | str, dict[str, Any]] = {
+    "4XX": {"model": Refusal, "description": "The request is refused, and nothing has changed."},
+    "5XX": {"model": Refusal, "description": "The bridge or its database is at fault."},
+}
+
+
+def answers_in(media_type: str) -> dict[str, Any]:
+    """The options of a route whose answer is text, though its refusals are JSON."""
+    content = {media_type: {"schema": {"type": "string"}}}
+    return {"response_class": Response, "responses": {200: {"content": content}}}
 
 
 def _caller(

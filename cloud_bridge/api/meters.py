@@ -1,103 +1,119 @@
-"""Meters, their events and their alerts."""
+"""Meters and their events."""
 
-from typing import Annotated
+from datetime import datetime
+from typing import Self
 
-from fastapi import APIRouter, Body, Request, Response
+from fastapi import APIRouter, Request, Response
+from pydantic import BaseModel, Field
 from sqlalchemy import select
 
 from cloud_bridge.accounts.users import visible_meters
-from cloud_bridge.api import schemas, spreadsheets
+from cloud_bridge.api import spreadsheets
 from cloud_bridge.api.access import HOUSEHOLD, audit_if_staff, event_of
-from cloud_bridge.api.callers import Caller, TheMeter, only
-from cloud_bridge.api.paging import Cursor, Listing
-from cloud_bridge.api.requests import (
-    BigKey,
-    EndUse,
-    Moment,
-    Text,
-    Transaction,
-    database_of,
-    found,
-    seconds,
-)
+from cloud_bridge.api.callers import Caller, TheMeter, answers_in, only
+from cloud_bridge.api.moments import Span, local
+from cloud_bridge.api.paging import Cursor, Listing, named
+from cloud_bridge.api.requests import BigKey, EndUse, Text, Transaction, database_of
 from cloud_bridge.api.units import UNITS, UnitName
-from cloud_bridge.database.tables import AlertRow, Device, EventRow, Meter
+from cloud_bridge.api.usage import begins_within
+from cloud_bridge.database import tables
+from cloud_bridge.database.tables import Device, EventRow
 from cloud_bridge.demand import homes
-from cloud_bridge.operations import alerts
 from firmware_py.end_use.classes import END_USES
 
-router = APIRouter()
+router = APIRouter(prefix="/meters")
 
 
-@router.get("/meters")
-def meters(
-    user: Caller, session: Transaction, cursor: Cursor, device: Text = ""
-) -> Listing[schemas.Meter]:
-    """A customer's own meters; for staff, all."""
-    query = visible_meters(user)
-    query = query.join(Device).where(Device.name == device) if device else query
-    return cursor.page(session, query, Meter.id, schemas.Meter.of)
+class Meter(BaseModel):
+    id: int
+    name: str = Field(description="Unique within its device.")
+    device_id: int
+    device: str = Field(description="Its device's name.")
+    timezone: str
+
+    @classmethod
+    def of(cls, meter: tables.Meter) -> Self:
+        device = meter.device
+        return cls(
+            id=meter.id,
+            name=meter.name,
+            device_id=device.id,
+            device=device.name,
+            timezone=device.timezone,
+        )
 
 
-@router.get("/meters/{id}")
-def meter(meter: TheMeter) -> schemas.Meter:
-    return schemas.Meter.of(meter)
+class Event(BaseModel):
+    id: int
+    start: datetime
+    end: datetime
+    volume_ml: int
+    end_use: str = Field(description="As corrected, if it was.")
+    detected_as: str
+    confidence_percent: int = Field(description="The device's, in what it detected.")
+
+    @classmethod
+    def of(cls, event: EventRow, meter: tables.Meter) -> Self:
+        return cls(
+            id=event.id,
+            start=local(event.start_s, meter),
+            end=local(event.end_s, meter),
+            volume_ml=event.volume_ml,
+            end_use=END_USES[event.label],
+            detected_as=END_USES[event.end_use],
+            confidence_percent=event.confidence,
+        )
 
 
-@router.get("/meters/{id}/events", dependencies=only(*HOUSEHOLD))
-def events(
-    meter: TheMeter,
+class EventChange(BaseModel, extra="forbid"):
+    end_use: EndUse
+
+
+@router.get("")
+def list_meters(
+    user: Caller,
     session: Transaction,
     cursor: Cursor,
-    start: Moment | None = None,
-    end: Moment | None = None,
-) -> Listing[schemas.Event]:
-    """The events that overlap the span, in the order in which they were stored."""
-    query = select(EventRow).where(
-        EventRow.meter_id == meter.id,
-        EventRow.end_s > seconds(start),
-        EventRow.start_s < seconds(end, 2**40),
-    )
-    return cursor.page(session, query, EventRow.id, lambda event: schemas.Event.of(event, meter))
+    device: Text | None = None,
+    name: Text | None = None,
+) -> Listing[Meter]:
+    """A customer's own meters; for staff, all."""
+    query = visible_meters(user).join(Device)
+    query = query.where(named(Device.name, device), named(tables.Meter.name, name))
+    return cursor.page(session, query, tables.Meter.id, Meter.of)
 
 
-@router.patch("/meters/{id}/events/{event_id}", dependencies=only(*HOUSEHOLD))
+@router.get("/{id}")
+def get_meter(meter: TheMeter) -> Meter:
+    return Meter.of(meter)
+
+
+@router.delete("/{id}/data", dependencies=only("operator"), status_code=204)
+def delete_data(user: Caller, session: Transaction, meter: TheMeter) -> None:
+    """For a change of occupant: deletes what is stored of the meter. It goes on measuring."""
+    homes.delete_meter_data(session, meter, user.name)
+
+
+@router.get("/{id}/events", dependencies=only(*HOUSEHOLD))
+def list_events(
+    meter: TheMeter, session: Transaction, cursor: Cursor, span_s: Span
+) -> Listing[Event]:
+    """In the order in which they were stored."""
+    query = select(EventRow).where(EventRow.meter_id == meter.id, begins_within(*span_s))
+    return cursor.page(session, query, EventRow.id, lambda event: Event.of(event, meter))
+
+
+@router.patch("/{id}/events/{event_id}", dependencies=only(*HOUSEHOLD))
 def correct_event(
-    user: Caller,
-    meter: TheMeter,
-    session: Transaction,
-    event_id: BigKey,
-    end_use: Annotated[EndUse, Body(embed=True)],
-) -> schemas.Event:
+    user: Caller, meter: TheMeter, session: Transaction, event_id: BigKey, change: EventChange
+) -> Event:
     event = event_of(session, meter, event_id)
-    homes.correct_event(session, event, END_USES.index(end_use))
+    homes.correct_event(session, event, END_USES.index(change.end_use))
     audit_if_staff(session, user, meter, "corrected an event")
-    return schemas.Event.of(event, meter)
+    return Event.of(event, meter)
 
 
-@router.get(
-    "/meters/{id}/events.csv",
-    dependencies=only(*HOUSEHOLD),
-    response_class=spreadsheets.CsvResponse,
-)
-def events_file(request: Request, meter: TheMeter, unit: UnitName = "litres") -> Response:
+@router.get("/{id}/events.csv", dependencies=only(*HOUSEHOLD), **answers_in("text/csv"))
+def download_events(request: Request, meter: TheMeter, unit: UnitName = "litres") -> Response:
     """Every stored event."""
     return spreadsheets.events_file(database_of(request), meter, UNITS[unit])
-
-
-@router.get("/alerts", dependencies=only(*HOUSEHOLD))
-def alert_list(
-    user: Caller, session: Transaction, cursor: Cursor, open: bool = False
-) -> Listing[schemas.Alert]:
-    """Those of a customer's own meters; for operators, those of all meters and zones."""
-    query = alerts.alerts(open_only=open)
-    if user.role == "customer":
-        query = query.where(AlertRow.point_id.in_(visible_meters(user).with_only_columns(Meter.id)))
-    return cursor.page(session, query, AlertRow.id, schemas.Alert.of)
-
-
-@router.post("/alerts/{alert_id}/acknowledge", dependencies=only("operator"))
-def acknowledge(user: Caller, session: Transaction, alert_id: BigKey) -> schemas.Alert:
-    alert = found(session.get(AlertRow, alert_id))
-    alerts.acknowledge(session, alert, user.name)
-    return schemas.Alert.of(alert)

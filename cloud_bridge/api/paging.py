@@ -6,7 +6,7 @@ from typing import Annotated, Any, Generic, TypeVar
 
 from fastapi import Depends, Query, Request
 from pydantic import BaseModel, Field
-from sqlalchemy import BigInteger, Select, literal
+from sqlalchemy import BigInteger, ColumnElement, Select, literal, true
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 Item = TypeVar("Item")
@@ -23,6 +23,11 @@ class Listing(BaseModel, Generic[Item]):
 def next_page(request: Request, **changes: object) -> str:
     url = request.url.include_query_params(**changes)
     return f"{url.path}?{url.query}"
+
+
+def named(column: InstrumentedAttribute[str], name: str | None) -> ColumnElement[bool]:
+    """The filter by name that a list may be given."""
+    return true() if name is None else column == name
 
 
 @dataclass

@@ -1,11 +1,11 @@
 """What every route needs of a request: a transaction, and parameters that any database takes."""
 
 from collections.abc import AsyncIterator, Iterator
-from datetime import UTC, date, datetime
+from datetime import date
 from typing import Annotated, TypeVar
 
 from fastapi import Depends, HTTPException, Request
-from pydantic import AfterValidator, AwareDatetime, Field
+from pydantic import AfterValidator, Field
 from sqlalchemy.orm import Session
 
 from cloud_bridge import checks
@@ -37,13 +37,7 @@ Key = Annotated[int, Field(ge=1, lt=2**31)]
 BigKey = Annotated[int, Field(ge=1, lt=2**63)]
 EndUse = Annotated[str, Field(json_schema_extra={"enum": [*END_USES]}), AfterValidator(_end_use)]
 Day = Annotated[date, Field(ge=date(1971, 1, 1), lt=date(2100, 1, 1))]
-Moment = Annotated[
-    AwareDatetime, Field(ge=datetime(1970, 1, 1, tzinfo=UTC), lt=datetime(2106, 1, 1, tzinfo=UTC))
-]
-
-
-def seconds(moment: datetime | None, otherwise_s: int = 0) -> int:
-    return otherwise_s if moment is None else int(moment.timestamp())
+Days = Annotated[int, Field(ge=1, le=366)]
 
 
 def database_of(request: Request) -> Database:

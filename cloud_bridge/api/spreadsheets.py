@@ -33,10 +33,6 @@ Rows = Iterable[Sequence[object]]
 _Stored = TypeVar("_Stored", EventRow, AlertRow, AuditEntry)
 
 
-class CsvResponse(StreamingResponse):
-    media_type = "text/csv"
-
-
 def hours_file(database: Database, point: Point, unit: Unit) -> Response:
     tz = ZoneInfo(point.place[0])
 
@@ -122,9 +118,10 @@ def _in_batches(
 
 def _file(name: str, header: list[str], batches: Iterable[Rows]) -> Response:
     safe_name = re.sub(r"[^A-Za-z0-9_]+", "-", name).strip("-")
-    return CsvResponse(
+    return StreamingResponse(
         # Without the byte order mark, Excel reads UTF-8 as the local code page.
         chain(["\ufeff", _text([header])], map(_text, batches)),
+        media_type="text/csv",
         headers={"Content-Disposition": f'attachment; filename="{safe_name}.csv"'},
     )
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
 from cloud_bridge.database.tables import EventRow, Point
@@ -33,6 +33,11 @@ def usage(session: Session, point: Point, start_s: int, end_s: int) -> dict[int,
         for hour_s, hour in history.hours(session, point, start_s, end_s).items()
         if hour.quality != MISSING
     }
+
+
+def begins_within(start_s: int, end_s: int) -> ColumnElement[bool]:
+    """Whether an event does. The test of its end is for the index."""
+    return (EventRow.end_s >= start_s) & (EventRow.start_s >= start_s) & (EventRow.start_s < end_s)
 
 
 def _drawn(session: Session, point: Point, start_s: int, end_s: int) -> dict[int, list[int]]:

@@ -34,7 +34,12 @@ def create_app(database: Database, enrolment: Callable[[], Enrolment]) -> FastAP
     """`enrolment` is asked anew for each device, since keys can be rotated meanwhile."""
     # The interactive pages on the API would load their scripts from another site.
     app = FastAPI(
-        title="metercast", version="1", description=v1.DESCRIPTION, docs_url=None, redoc_url=None
+        title="metercast",
+        version="1",
+        description=v1.DESCRIPTION,
+        docs_url=None,
+        redoc_url=None,
+        generate_unique_id_function=v1.operation_id,
     )
     app.state.database, app.state.enrolment = database, enrolment
     app.state.turns = asyncio.Semaphore(REQUESTS_AT_ONCE)

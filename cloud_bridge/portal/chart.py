@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 from cloud_bridge.api.units import Unit
 from firmware_py.end_use.classes import END_USES
@@ -19,6 +20,7 @@ class Column:
     expected_ml: int | None = None
     band_ml: tuple[int, int] | None = None
     note: str = ""  # Why the value is not a plain measurement. Such a bar is drawn paler.
+    day: date | None = None  # If it is a whole one, whose hours a link then leads to.
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,12 @@ class Chart:
         return max(self.columns, key=lambda column: column.total_ml or 0)
 
 
+def unit_for(unit: Unit, *charts: Sequence[Column]) -> Unit:
+    """One unit for all the charts of a page, so that they can be compared."""
+    totals_ml = (sum(c.total_ml or c.expected_ml or 0 for c in columns) for columns in charts)
+    return unit.fitting(max(totals_ml, default=0))
+
+
 def add_up(parts_ml: Sequence[Sequence[int]]) -> list[int]:
     return [sum(volumes) for volumes in zip(*filter(None, parts_ml), strict=True)]
 
@@ -99,7 +107,7 @@ def _round_step(at_least: float) -> float:
 
 
 def _brief(amount: float) -> str:
-    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if amount >= size:
-            return f"{amount / size:g}{suffix}"
-    return f"{amount:g}"
+    """The axis has room for five digits."""
+    if amount < 1e5:
+        return f"{amount:,g}"
+    return f"{amount / 1e3:g}k" if amount < 1e6 else f"{amount / 1e6:,g}M"

@@ -7,12 +7,13 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy.orm import Session
 
-from cloud_bridge.api.local_days import hours_of
+from cloud_bridge.api.local_days import day_of, hours_of
+from cloud_bridge.api.units import Unit
 from cloud_bridge.api.usage import Used, usage
 from cloud_bridge.database.readings import latest_forecast
 from cloud_bridge.database.tables import Point
 from cloud_bridge.demand.forecasts import as_shown
-from cloud_bridge.portal.chart import Column, add_up
+from cloud_bridge.portal.chart import Chart, Column, Share, add_up, shares_of, unit_for
 from cloud_bridge.portal.wording import clock, short_day
 from firmware_py.local_time import HOUR_S
 from firmware_py.metering.quality import ESTIMATED, MANUAL, MEASURED, SUSPECT
@@ -31,6 +32,10 @@ class Outlook:
     total_band_ml: list[int]  # Empty unless the columns are the whole forecast.
     issued_s: int
 
+    @property
+    def peak_shares(self) -> list[Share]:
+        return shares_of([self.peak.parts_ml])
+
 
 def outlook(session: Session, point: Point, now_s: int) -> Outlook | None:
     issued, tz = latest_forecast(session, point, now_s + HOUR_S), ZoneInfo(point.place[0])
@@ -40,7 +45,7 @@ def outlook(session: Session, point: Point, now_s: int) -> Outlook | None:
     columns = [
         Column(
             f"{datetime.fromtimestamp(hour_s, tz):%a} {clock(hour_s, tz)}",
-            _hour_tick(hour_s, tz),
+            _hour_tick(hour_s, tz, names_day=True),
             forecast.expected_ml[i],
             forecast.split_ml(i) if forecast.shares else (),
             band_ml=(forecast.p10_ml[i], forecast.p90_ml[i]),
@@ -73,6 +78,21 @@ def hour_columns(session: Session, point: Point, day: date) -> list[Column]:
     return columns
 
 
+def today_charts(
+    session: Session, point: Point, now_s: int, unit: Unit, limit_ml: int | None = None
+) -> dict[str, object]:
+    """What the first page of a meter or a zone is drawn from."""
+    ahead = outlook(session, point, now_s)
+    so_far = hour_columns(session, point, day_of(now_s, ZoneInfo(point.place[0])))
+    unit = unit_for(unit, so_far, ahead.columns if ahead else [])
+    return {
+        "unit": unit,
+        "ahead": ahead,
+        "ahead_chart": ahead and Chart(ahead.columns, unit, limit_ml),
+        "so_far": Chart(so_far, unit),
+    }
+
+
 def day_columns(session: Session, point: Point, days: list[date], now_s: int) -> list[Column]:
     tz = ZoneInfo(point.place[0])
     span = hours_of(days[0], days[-1], tz)
@@ -80,7 +100,7 @@ def day_columns(session: Session, point: Point, days: list[date], now_s: int) ->
     columns = []
     for day in days:
         tick = f"{day:%a}" if len(days) <= 7 else str(day.day) if day.day % 3 == 1 else ""
-        blank = Column(short_day(day), tick, None)
+        blank = Column(short_day(day), tick, None, day=day)
         columns.append(_summed(blank, hours_of(day, day, tz), used, now_s))
     return columns
 
@@ -104,6 +124,8 @@ def _covered(forecast: Forecast) -> range:
     return range(forecast.start_s, forecast.start_s + len(forecast.expected_ml) * HOUR_S, HOUR_S)
 
 
-def _hour_tick(hour_s: int, tz: ZoneInfo) -> str:
+def _hour_tick(hour_s: int, tz: ZoneInfo, *, names_day: bool = False) -> str:
     local = datetime.fromtimestamp(hour_s, tz)
+    if names_day and local.hour == 0:
+        return f"{local:%a}"
     return f"{local:%H:%M}" if local.hour % 4 == 0 else ""

@@ -9,17 +9,14 @@ from cloud_bridge.accounts.logins import LOGIN_LIFETIME_S
 from cloud_bridge.credentials import digest
 
 _LOGIN, _FLASH = "metercast_login", "metercast_flash"
-_MAX_COOKIE_BYTES = 3800
+_MAX_FLASH_LETTERS = 600  # At four bytes each and in base64, they fit a cookie's 4 kB.
 
 
 class Flash(BaseModel):
-    """The outcome of a form. If it was refused, the form at `action` shows again what was typed."""
+    """What a form that was accepted leaves for the next page to say."""
 
     text: str = ""
-    refused: bool = False
     doubtful: bool = False
-    action: str = ""
-    typed: dict[str, str] = {}
 
 
 def login_token(request: Request) -> str:
@@ -44,10 +41,9 @@ def read_flash(request: Request) -> Flash:
 
 
 def set_flash(request: Request, response: Response, flash: Flash) -> None:
-    flash.text = flash.text[:600] + "…" * (len(flash.text) > 600)
-    while len(value := _encoded(flash)) > _MAX_COOKIE_BYTES and flash.typed:
-        del flash.typed[max(flash.typed, key=lambda name: len(flash.typed[name]))]
-    _set(request, response, _FLASH, value, 60)
+    text = flash.text[:_MAX_FLASH_LETTERS] + "…" * (len(flash.text) > _MAX_FLASH_LETTERS)
+    content = Flash(text=text, doubtful=flash.doubtful).model_dump_json().encode()
+    _set(request, response, _FLASH, urlsafe_b64encode(content).decode(), 60)
 
 
 def clear_flash(request: Request, response: Response) -> None:
@@ -59,10 +55,6 @@ def is_local(request: Request) -> bool:
     """Plain HTTP within one machine: the only place where a cookie goes without Secure."""
     loopback = request.url.hostname in ("127.0.0.1", "localhost", "::1")
     return loopback and request.url.scheme == "http"
-
-
-def _encoded(flash: Flash) -> str:
-    return urlsafe_b64encode(flash.model_dump_json().encode()).decode()
 
 
 def _name(request: Request, name: str) -> str:

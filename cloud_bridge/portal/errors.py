@@ -5,12 +5,12 @@ from collections.abc import Mapping
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse, RedirectResponse
+from fastapi.responses import JSONResponse
 from sqlalchemy.exc import IntegrityError, OperationalError
 from starlette.exceptions import HTTPException
 
-from cloud_bridge.portal import cookies
 from cloud_bridge.portal.guards import SAFETY_HEADERS
+from cloud_bridge.portal.refusals import FormAgain, cause_of
 from cloud_bridge.portal.rendering import render
 from cloud_bridge.portal.wording import sentence, words
 from firmware_py.errors import InputError
@@ -42,13 +42,19 @@ def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(RequestValidationError)
     def malformed(request: Request, error: RequestValidationError) -> Response:
         first = error.errors()[0]
-        place, *names = first["loc"]
+        place, *steps = first["loc"]
         if place == "path":
             return _answer(request, 404, _NO_SUCH_PAGE)
-        name = next((name for name in reversed(names) if isinstance(name, str)), place)
-        cause = first["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-        name = name if _is_program(request) else words(name)
-        return _back_to_form(request, f"{name}: {cause[:1].lower()}{cause[1:]}.")
+        if _is_program(request):
+            steps = [] if first["type"] == "json_invalid" else steps  # There it is a position.
+            return _answer(
+                request, 422, f"{'.'.join(map(str, steps)) or place}: {cause_of(first)}."
+            )
+        name = str(steps[0]) if steps else place
+        text = (
+            "Tick the box to confirm." if name == "sure" else f"{words(name)}: {cause_of(first)}."
+        )
+        return _back_to_form(request, text, name)
 
     @app.exception_handler(IntegrityError)
     def raced(request: Request, error: IntegrityError) -> Response:
@@ -71,15 +77,9 @@ def _is_program(request: Request) -> bool:
     return request.url.path.startswith(("/api/", "/metrics", "/healthz"))
 
 
-def _back_to_form(request: Request, message: str) -> Response:
-    if not hasattr(request.state, "back"):
-        return _answer(request, 422, message)
-    response = RedirectResponse(request.state.back.partition("#")[0], 303)
-    flash = cookies.Flash(
-        text=message, refused=True, action=request.url.path, typed=request.state.typed
-    )
-    cookies.set_flash(request, response, flash)
-    return response
+def _back_to_form(request: Request, message: str, faulty: str = "") -> Response:
+    is_form = hasattr(request.state, "back")
+    return FormAgain(request, message, faulty) if is_form else _answer(request, 422, message)
 
 
 def _answer(
@@ -89,4 +89,7 @@ def _answer(
         return JSONResponse({"detail": message}, status, headers)
     title = _TITLES.get(status, "That did not work")
     message = _NO_SUCH_PAGE if status in (404, 405) else message
-    return render(request, "everyone/error.html", status, heading=title, message=message)
+    was_form = request.method == "POST" and status in (403, 409, 413, 500, 503)
+    return render(
+        request, "everyone/error.html", status, heading=title, message=message, was_form=was_form
+    )

@@ -1,5 +1,6 @@
 """The meter or zone in a page's address, and the frame of tabs that its pages share."""
 
+import re
 from datetime import date
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo
@@ -11,6 +12,7 @@ from cloud_bridge.accounts.tables import Ownership
 from cloud_bridge.api import access
 from cloud_bridge.api.local_days import day_of
 from cloud_bridge.api.requests import Key
+from cloud_bridge.api.units import Unit
 from cloud_bridge.database.tables import Meter, Point, Zone
 from cloud_bridge.demand.points import known_meter
 from cloud_bridge.portal.visit import Visit
@@ -37,7 +39,12 @@ ThePoint = Annotated[Meter | Zone, Depends(_point)]
 
 def meters_at(visit: Visit, paths: str) -> list[Meter]:
     """The meters in a typed list of DEVICE/METER. A slip of the finger must not make a new one."""
-    return [known_meter(visit.session, path) for path in paths.replace(",", " ").split()]
+    return [known_meter(visit.session, path) for path in re.findall(r"[^\s,;]+", paths)]
+
+
+def typed_unit(visit: Visit, point: Point) -> Unit:
+    """That of the forms on a point's pages. It cannot follow the figures, which change."""
+    return visit.unit.bulk if isinstance(point, Zone) else visit.unit
 
 
 def tz_of(point: Point) -> ZoneInfo:

@@ -1,8 +1,10 @@
 """Templates, and the filters that put their values in the reader's unit and time zone."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, Self
 
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
@@ -22,7 +24,10 @@ _templates = Environment(
     auto_reload=False,
 )
 _templates.globals.update(
-    END_USES=END_USES, QUALITY_NAMES=QUALITY_NAMES, MAX_UPLOAD_MB=MAX_UPLOAD_BYTES // 10**6
+    END_USES=END_USES,
+    SCHEDULES=wording.SCHEDULES,
+    QUALITY_NAMES=QUALITY_NAMES,
+    MAX_UPLOAD_MB=MAX_UPLOAD_BYTES // 10**6,
 )
 _templates.filters.update(
     volume=pass_context(lambda page, ml: "–" if ml is None else page["unit"].text(ml)),
@@ -52,6 +57,21 @@ _templates.filters.update(
 )
 
 
+@dataclass(frozen=True)
+class Notice:
+    """The outcome of a form. If it was refused, the form at `action` shows again what was typed."""
+
+    text: str
+    tone: Literal["good", "warn", "bad"]
+    action: str = ""
+    typed: Mapping[str, str] = field(default_factory=dict)
+    faulty: str = ""  # The name of the field at fault, if that is known.
+
+    @classmethod
+    def of_refusal(cls, request: Request, text: str, faulty: str = "") -> Self:
+        return cls(text, "bad", request.url.path, request.state.typed, faulty)
+
+
 def render(request: Request, template: str, status: int = 200, /, **context: Any) -> Response:
     def link(**changes: object) -> str:
         """This page with some of its query changed. An empty value takes its name out."""
@@ -59,14 +79,16 @@ def render(request: Request, template: str, status: int = 200, /, **context: Any
         url = url.remove_query_params([name for name, value in changes.items() if value == ""])
         return url.path + (f"?{url.query}" if url.query else "")
 
+    flash, refusal = cookies.read_flash(request), getattr(request.state, "notice", None)
     given = {
         "user": getattr(request.state, "user", None),
         "path": request.url.path,
         "query": request.query_params,
         "link": link,
         "csrf": cookies.csrf_token(cookies.login_token(request)),
-        "flash": cookies.read_flash(request),
+        "notice": refusal or Notice(flash.text, "warn" if flash.doubtful else "good"),
     }
-    response = HTMLResponse(_templates.get_template(template).render(given | context), status)
+    page = _templates.get_template(template).render(given | context)
+    response = HTMLResponse(page, 422 if refusal else status)
     cookies.clear_flash(request, response)
     return response

@@ -19,6 +19,7 @@ from cloud_bridge.portal.visit import done
 from cloud_bridge.portal.wording import sentence, words
 from firmware_py.errors import InputError
 from models_export.reading.findings import collected_warnings
+from models_export.reading.limits import size_limit
 from models_export.reading.options import ReadOptions
 
 Content = TypeVar("Content")
@@ -36,7 +37,7 @@ class _Upload:
     options: ReadOptions
     warnings: list[str] = field(default_factory=list)
 
-    def read(self, reader: Callable[[Path, ReadOptions, int], Content], **usual: Any) -> Content:
+    def read(self, reader: Callable[[Path, ReadOptions], Content], **usual: Any) -> Content:
         """Call this outside a transaction, since a long file takes seconds.
 
         `usual` gives options for the fields left empty. The limit holds after unpacking too.
@@ -45,8 +46,8 @@ class _Upload:
             **usual | {name: told for name, told in vars(self.options).items() if told}
         )
         try:
-            with collected_warnings() as warnings:
-                content = reader(self.path, options, MAX_UPLOAD_BYTES)
+            with size_limit(MAX_UPLOAD_BYTES), collected_warnings() as warnings:
+                content = reader(self.path, options)
         except InputError as error:
             raise InputError(self._in_form_terms(str(error))) from error
         self.warnings.extend(map(self._in_form_terms, warnings))

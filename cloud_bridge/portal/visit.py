@@ -42,8 +42,8 @@ class _Visit:
         return ZoneInfo(self.user.timezone or self.session.scalar(first) or "UTC")
 
     def page(self, template: str, /, **context: Any) -> Response:
-        context.update(unit=self.unit, tz=context.get("tz") or self.tz, now_s=self.now_s)
-        return render(self.request, template, **context)
+        context.update(tz=context.get("tz") or self.tz, now_s=self.now_s)
+        return render(self.request, template, **{"unit": self.unit} | context)
 
     def done(self, notice: str, to: str = "") -> Response:
         return done(self.request, notice, to)

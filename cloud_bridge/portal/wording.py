@@ -9,6 +9,12 @@ _END_USES = {
     "irrigation": "Garden",
     "evaporative_cooler": "Air cooler",
 }
+SCHEDULES = {
+    "hourly": "Every hour",
+    "daily": "Every day",
+    "drift": "When accuracy drifts",
+    "manual": "Only when asked",
+}
 
 
 def words(term: str) -> str:
@@ -26,7 +32,7 @@ def sentence(message: str) -> str:
     return text if text.endswith((".", "?")) else text + "."
 
 
-_PLAIN_STARTS = {"a", "an", "the", "there", "that", "this", "no", "only", "too", "you", "give"}
+_PLAIN_STARTS = {"a", "an", "the", "there", "that", "this", "no", "only", "too", "you"}
 
 
 def clock(time_s: int, tz: ZoneInfo) -> str:

@@ -10,7 +10,7 @@ from cloud_bridge.api import spreadsheets
 from cloud_bridge.api.access import HOUSEHOLD, audit_if_staff, event_of
 from cloud_bridge.api.local_days import ONE_DAY, day_of, midnight_s
 from cloud_bridge.api.requests import BigKey, Day, EndUse, database_of
-from cloud_bridge.api.usage import EVENT_LABEL
+from cloud_bridge.api.usage import EVENT_LABEL, begins_within
 from cloud_bridge.database.tables import EventRow
 from cloud_bridge.demand import homes
 from cloud_bridge.portal.paging import PageNumber, page_of
@@ -45,8 +45,7 @@ def events(
     if use:
         query = query.where(EVENT_LABEL.in_([END_USES.index(use)]))
     if day:
-        start_s, end_s = midnight_s(day, tz), midnight_s(day + ONE_DAY, tz)
-        query = query.where(EventRow.end_s > start_s, EventRow.start_s.between(start_s, end_s - 1))
+        query = query.where(begins_within(midnight_s(day, tz), midnight_s(day + ONE_DAY, tz)))
     listed = page_of(visit.session, query.order_by(EventRow.end_s.desc(), EventRow.id), page)
     absent = [END_USES[index] for index in homes.home_of(visit.session, meter).absent or []]
     latest_first = sorted(listed.rows, key=lambda event: -event.start_s)  # The index is by end.

@@ -3,12 +3,13 @@
 from typing import Annotated
 
 from fastapi import Form, Response
+from fastapi.responses import JSONResponse
 
 from cloud_bridge.api.access import HOUSEHOLD, audit_if_staff
+from cloud_bridge.api.local_days import iso
 from cloud_bridge.api.requests import EndUse
-from cloud_bridge.api.schemas import HomeAnswers
 from cloud_bridge.demand import homes
-from cloud_bridge.portal.points import METER, TheMeter, point_page
+from cloud_bridge.portal.points import METER, TheMeter, point_page, tz_of
 from cloud_bridge.portal.visit import Sure, Visit, router_for
 from firmware_py.end_use.classes import END_USES
 
@@ -42,9 +43,12 @@ def delete_data(visit: Visit, meter: TheMeter, sure: Sure) -> Response:
 
 @router.get("/answers.json")
 def answers_file(visit: Visit, meter: TheMeter) -> Response:
-    home = homes.home_of(visit.session, meter)
-    return Response(
-        HomeAnswers.of(home, meter).model_dump_json(indent=2),
-        headers={"Content-Disposition": 'attachment; filename="answers.json"'},
-        media_type="application/json",
-    )
+    home, tz = homes.home_of(visit.session, meter), tz_of(meter)
+    answers = {
+        "absent_end_uses": None if home.absent is None else [END_USES[i] for i in home.absent],
+        "away_from": home.away_start_s and iso(home.away_start_s, tz),
+        "away_until": home.away_end_s and iso(home.away_end_s, tz),
+        "monthly_budget_ml": home.budget_ml,
+    }
+    download = {"Content-Disposition": 'attachment; filename="answers.json"'}
+    return JSONResponse(answers, headers=download)

@@ -5,7 +5,7 @@ from fastapi import Response
 from cloud_bridge.accounts.users import ROLES
 from cloud_bridge.api import spreadsheets
 from cloud_bridge.api.requests import Day, database_of
-from cloud_bridge.portal.chart import Chart
+from cloud_bridge.portal.chart import Chart, unit_for
 from cloud_bridge.portal.columns import day_columns, hour_columns
 from cloud_bridge.portal.periods import Period, Span
 from cloud_bridge.portal.points import ThePoint, point_page, today_at
@@ -22,6 +22,7 @@ def history(visit: Visit, point: ThePoint, span: Span = "week", day: Day | None 
         columns = hour_columns(visit.session, point, day)
     else:
         columns = day_columns(visit.session, point, period.days, visit.now_s)
+    unit = unit_for(visit.unit, columns)
     # An average over days that are partly missing, or not over yet, would flatter.
     whole_ml = [
         column.total_ml
@@ -36,7 +37,8 @@ def history(visit: Visit, point: ThePoint, span: Span = "week", day: Day | None 
         "everyone/history.html",
         period=period,
         day=day,
-        chart=Chart(columns, visit.unit),
+        unit=unit,
+        chart=Chart(columns, unit),
         daily_ml=sum(whole_ml) / len(whole_ml) if whole_ml and span != "day" else None,
     )
 

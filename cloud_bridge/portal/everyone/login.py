@@ -9,7 +9,7 @@ from cloud_bridge.accounts import logins
 from cloud_bridge.api.requests import Text, database_of
 from cloud_bridge.credentials import new_secret
 from cloud_bridge.portal import cookies
-from cloud_bridge.portal.rendering import render
+from cloud_bridge.portal.rendering import Notice, render
 from cloud_bridge.portal.visit import check_form, done, own_path
 from cloud_bridge.portal.wording import sentence
 
@@ -62,8 +62,7 @@ def address_of(request: Request) -> str:
 
 
 def _refusal(request: Request, status: int, next: str, text: str) -> Response:
-    flash = cookies.Flash(text=text, refused=True, action="/login", typed=request.state.typed)
-    return _form(request, status, next, flash=flash)
+    return _form(request, status, next, notice=Notice.of_refusal(request, text))
 
 
 def _form(request: Request, status: int, next: str, **context: object) -> Response:

@@ -1,14 +1,12 @@
 """How the issued forecasts scored, against the benchmarks."""
 
-from typing import Annotated
 from zoneinfo import ZoneInfo
 
 from fastapi import Response
-from pydantic import Field
 from sqlalchemy import select
 
 from cloud_bridge.api.local_days import day_of
-from cloud_bridge.api.requests import Text
+from cloud_bridge.api.requests import Days, Text
 from cloud_bridge.database.tables import Device, Group, Score, Zone
 from cloud_bridge.demand import accuracy
 from cloud_bridge.fleet.deliveries import meter_ids
@@ -18,8 +16,6 @@ from cloud_bridge.portal.visit import Visit, router_for
 from firmware_py.local_time import DAY_S
 
 router = router_for("operator")
-
-Days = Annotated[int, Field(ge=1, le=366)]
 
 
 @router.get("/accuracy")

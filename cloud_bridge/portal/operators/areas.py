@@ -18,7 +18,8 @@ from cloud_bridge.portal.uploads import Upload
 from cloud_bridge.portal.visit import CurrentUser, Visit, router_for
 from cloud_bridge.portal.wording import count, long_day
 from cloud_bridge.web_client import host_of
-from models_export.reading.surroundings import read_weather
+from models_export.reading.surroundings import public_holidays
+from models_export.reading.weather import read_weather
 
 router = router_for("operator", prefix="/areas")
 
@@ -72,7 +73,7 @@ def add_holiday(
 def add_public_holidays(visit: Visit, area: TheArea, country: Annotated[Text, Form()]) -> Response:
     year = day_of(visit.now_s, visit.tz).year
     years = range(year - 2, year + 3)  # Training reads the past ones.
-    names = holidays.public_holidays(country, years)
+    names = public_holidays(country, years)
     holidays.add_holidays(visit.session, area, names, visit.user.name)
     return visit.done(f"Added {count(len(names), 'holiday')}, from {years[0]} to {years[-1]}.")
 
@@ -91,7 +92,7 @@ def upload_weather(
     with database.read() as session:
         area = found(session.get(Area, area_name))
     series = upload.read(
-        lambda path, options, limit: read_weather(path, options.zone, options, limit),
+        lambda path, options: read_weather(path, options.zone, options),
         **{"tz": area.timezone} | (area.weather_options or {}),
     )
     with database.write() as session:

@@ -5,7 +5,6 @@ from typing import Annotated, Literal
 from fastapi import Form, Response
 from sqlalchemy import func, select
 
-from cloud_bridge import checks
 from cloud_bridge.api.requests import Key, Text, found
 from cloud_bridge.database.tables import Device, Group, Job, ModelRow
 from cloud_bridge.fleet import review, rollout
@@ -29,7 +28,7 @@ def group_list(visit: Visit, q: Text = "", page: PageNumber = 1) -> Response:
     devices = select(func.count()).where(Device.group == Group.name)
     query = select(Group, devices.scalar_subquery(), devices.where(Device.canary).scalar_subquery())
     groups = page_of(visit.session, query.where(matching(q, Group.name)).order_by(Group.name), page)
-    return visit.page("operators/groups.html", groups=groups, schedules=checks.SCHEDULES)
+    return visit.page("operators/groups.html", groups=groups)
 
 
 @router.post("/groups/{name}")

@@ -14,7 +14,7 @@ from cloud_bridge.demand import edits, forecasts
 from cloud_bridge.operations import audit
 from cloud_bridge.portal.paging import PageNumber, page_of
 from cloud_bridge.portal.periods import typed_span_s
-from cloud_bridge.portal.points import ThePoint, point_page, tz_of
+from cloud_bridge.portal.points import ThePoint, point_page, typed_unit, tz_of
 from cloud_bridge.portal.uploads import Upload
 from cloud_bridge.portal.visit import CurrentUser, Visit, router_for
 from cloud_bridge.portal.wording import count
@@ -29,6 +29,7 @@ def records(visit: Visit, point: ThePoint, page: PageNumber = 1) -> Response:
         visit,
         point,
         "operators/records.html",
+        unit=typed_unit(visit, point),
         adjustments=forecasts.adjustments(visit.session, point, visit.now_s),
         entries=page_of(visit.session, audit.trail(point), page),
     )
@@ -55,7 +56,7 @@ def change_history(
         return visit.done("Those hours are marked as bad. Training and scores leave them out.")
     if volume is None:
         raise InputError("a correction needs the volume of each hour")
-    edits.correct(session, point, *span_s, visit.unit.to_ml(volume), reason, actor)
+    edits.correct(session, point, *span_s, typed_unit(visit, point).to_ml(volume), reason, actor)
     return visit.done("Those hours are corrected.")
 
 
@@ -69,7 +70,8 @@ def adjust_forecast(
     percent: Annotated[FiniteFloat, Form()] = 0,
     extra: Annotated[SignedAmount, Form()] = 0,
 ) -> Response:
-    span_s, extra_ml = typed_span_s(start, end, tz_of(point)), visit.unit.to_ml(extra)
+    span_s = typed_span_s(start, end, tz_of(point))
+    extra_ml = typed_unit(visit, point).to_ml(extra)
     if span_s[1] <= visit.now_s:
         raise InputError("only hours that are still to come can be adjusted")
     forecasts.adjust(visit.session, point, *span_s, percent, extra_ml, reason, visit.user.name)

@@ -1,11 +1,10 @@
 """Adding a zone, its settings and its members."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Depends, Form, Request, Response
 from sqlalchemy.orm import contains_eager
 
-from cloud_bridge import checks
 from cloud_bridge.api.access import zone_for
 from cloud_bridge.api.requests import Key, LongText, Text, database_of
 from cloud_bridge.api.units import Amount
@@ -22,7 +21,9 @@ from models_export.reading.levels import read_levels
 
 router = router_for("operator")
 
-_CHOICES = {"methods": list(METHODS), "schedules": checks.SCHEDULES}
+
+def _form(visit: Visit, settings: ZoneSettings) -> dict[str, Any]:
+    return {"settings": settings, "unit": visit.unit.bulk, "methods": [(m, m) for m in METHODS]}
 
 
 def _typed_settings(
@@ -35,7 +36,7 @@ def _typed_settings(
     dead_band: Annotated[Amount, Form()],
     capacity: Annotated[Amount | None, Form()] = None,
 ) -> ZoneSettings:
-    capacity_ml = None if capacity is None else visit.unit.to_ml(capacity)
+    capacity_ml = None if capacity is None else visit.unit.bulk.to_ml(capacity)
     return ZoneSettings(name, timezone, area, capacity_ml, method, schedule, dead_band)
 
 
@@ -44,9 +45,7 @@ TypedSettings = Annotated[ZoneSettings, Depends(_typed_settings)]
 
 @router.get("/zones/new")
 def new_zone(visit: Visit) -> Response:
-    return visit.page(
-        "operators/new_zone.html", settings=ZoneSettings("", visit.tz.key), **_CHOICES
-    )
+    return visit.page("operators/new_zone.html", **_form(visit, ZoneSettings("", visit.tz.key)))
 
 
 @router.post("/zones")
@@ -60,8 +59,8 @@ def setup(visit: Visit, zone: TheZone, q: Text = "", page: PageNumber = 1) -> Re
     query = registry.members(zone).join(Member.meter).join(Meter.device)
     query = query.options(contains_eager(Member.meter).contains_eager(Meter.device))
     members = page_of(visit.session, query.where(matching(q, Device.name + "/" + Meter.name)), page)
-    template = "operators/zone_setup.html"
-    return point_page(visit, zone, template, settings=zone, members=members, **_CHOICES)
+    form = _form(visit, ZoneSettings.of(zone))
+    return point_page(visit, zone, "operators/zone_setup.html", members=members, **form)
 
 
 @router.post(ZONE + "/setup")

@@ -8,10 +8,10 @@ from cloud_bridge.database.tables import AlertRow, Member, Zone, ZoneHour
 from cloud_bridge.demand.forecasts import adjustments
 from cloud_bridge.jobs import queue
 from cloud_bridge.operations.alerts import alerts
-from cloud_bridge.portal.chart import Chart, shares_of
-from cloud_bridge.portal.columns import hour_columns, outlook
+from cloud_bridge.portal.chart import unit_for
+from cloud_bridge.portal.columns import outlook, today_charts
 from cloud_bridge.portal.paging import PageNumber, matching, page_of
-from cloud_bridge.portal.points import ZONE, TheZone, point_page, today_at, tz_of
+from cloud_bridge.portal.points import ZONE, TheZone, point_page, tz_of
 from cloud_bridge.portal.visit import Visit, router_for
 from firmware_py.local_time import DAY_S
 
@@ -29,21 +29,27 @@ def zone_list(visit: Visit, q: Text = "", page: PageNumber = 1) -> Response:
         (zone, tz_of(zone), outlook(visit.session, zone, visit.now_s), alarms)
         for zone, alarms in zones.rows
     ]
-    return visit.page("operators/zones.html", zones=zones, rows=rows)
+    unheeded = select(func.count()).where(
+        AlertRow.resolved_s.is_(None), AlertRow.acknowledged_s.is_(None)
+    )
+    return visit.page(
+        "operators/zones.html",
+        zones=zones,
+        rows=rows,
+        unit=unit_for(visit.unit, *(ahead.columns for _, _, ahead, _ in rows if ahead)),
+        unheeded=visit.session.scalar(unheeded),
+    )
 
 
 @router.get(ZONE)
 def zone_today(visit: Visit, zone: TheZone) -> Response:
-    session, ahead = visit.session, outlook(visit.session, zone, visit.now_s)
+    session = visit.session
     latest = select(ZoneHour.silent).filter_by(zone_id=zone.id).order_by(ZoneHour.start_s.desc())
     return point_page(
         visit,
         zone,
         "operators/zone.html",
-        ahead=ahead,
-        ahead_chart=ahead and Chart(ahead.columns, visit.unit, zone.capacity_ml_per_h),
-        peak_shares=shares_of([ahead.peak.parts_ml]) if ahead else [],
-        so_far=Chart(hour_columns(session, zone, today_at(visit, zone)), visit.unit),
+        **today_charts(session, zone, visit.now_s, visit.unit, zone.capacity_ml_per_h),
         alarms=session.scalars(alerts(zone, open_only=True).limit(5)).all(),
         is_adjusted=any(
             a.start_s < visit.now_s + DAY_S for a in adjustments(session, zone, visit.now_s)

@@ -30,6 +30,10 @@ def test_one_name_is_limited_across_addresses(guess):
     assert sum(guess("ana", f"192.0.2.{n}") for n in range(30)) == 25
 
 
+def test_other_capitals_give_no_more_guesses(guess):
+    assert sum(guess(name, "192.0.2.1") for name in ("ana", "Ana", "ANA") * 3) == 5
+
+
 def test_one_ipv6_network_is_limited_across_names(guess):
     assert sum(guess(f"user-{n}", f"2001:db8::{n}") for n in range(55)) == 50
 

@@ -1,12 +1,14 @@
 import csv
 import io
+import re
 
 from prometheus_client.parser import text_string_to_metric_families
 
 from cloud_bridge.accounts.tokens import issue_token
 from cloud_bridge.accounts.users import user_named
 from cloud_bridge.api import spreadsheets
-from tests.cloud_bridge.portal.town import MARKUP
+from firmware_py.wire.records import Forecast
+from tests.cloud_bridge.portal.town import HOUR, MARKUP, THIS_HOUR, send
 
 
 def everything(caller, path):
@@ -58,10 +60,55 @@ def test_an_earlier_forecast_is_kept_as_it_was_issued(customer):
 
 
 def test_a_bad_parameter_is_named(customer):
-    for query in ("limit=1001", "start=2025-10-29T09:00", "end=soon"):
+    for query in ("limit=1001", "start=2025-10-29 09:00", "end=soon", "start=2025"):
         response = customer.api(f"/meters/1/hours?{query}")
         assert response.status_code == 422
         assert response.json()["detail"].startswith(query.split("=")[0] + ": ")
+
+
+def test_a_parameter_that_is_not_known_is_refused_with_those_that_are(customer):
+    detail = customer.api("/meters/1/hours?from=2025-10-29T09:00Z").json()["detail"]
+    assert detail == "There is no parameter 'from'. This route takes end, limit, start."
+
+
+def test_a_bad_body_is_told_its_place_and_cause(operator):
+    def detail(**request):
+        return operator.api("/zones/3/storage", "POST", **request).json()["detail"]
+
+    level = {"time": "2025-10-29T10:00Z", "volume_ml": 5}
+    assert detail(json=[level, level | {"litres": 5}]) == "1.litres: there is no such field."
+    assert "Content-Type: application/json" in detail(content="[]")
+    operator.headers["Content-Type"] = "application/json"
+    assert detail(content="[{") == "body: it is not JSON."
+
+
+def test_the_plus_of_an_offset_needs_no_escape(customer):
+    (hour,) = customer.api("/meters/1/hours?start=2025-10-29T07:00+01:00&limit=1").json()["items"]
+    assert hour["time"] == "2025-10-29T07:00:00+01:00"
+
+
+def test_an_event_across_two_spans_is_in_the_first_alone(customer):
+    cut = "2025-10-29T06:12Z"  # The shower runs from 06:10 to 06:15.
+    assert [e["id"] for e in everything(customer, f"/meters/1/events?end={cut}")] == [1, 2]
+    assert everything(customer, f"/meters/1/events?start={cut}") == []
+
+
+def test_alerts_are_filtered_by_state_and_place(operator):
+    def ids(query):
+        return [alert["id"] for alert in everything(operator, f"/alerts?{query}")]
+
+    assert [ids("open=false"), ids("meter_id=2"), ids("zone_id=2")] == [[2], [3], []]
+
+
+def test_a_forecast_tells_its_age_and_has_a_band_for_its_whole_day_alone(customer, clock):
+    whole = Forecast(THIS_HOUR, [1000] * 24, [0] * 24, [9000] * 24, {}, 0, [15_000, 40_000, 1, 2])
+    send(customer.database, "own", [whole])
+    total = customer.api("/meters/1/forecast").json()["total"]
+    assert total == {"expected_ml": 24_000, "p10_ml": 15_000, "p90_ml": 40_000}
+    clock[0] += 4 * HOUR
+    later = customer.api("/meters/1/forecast").json()
+    assert later["origin"] == "2025-10-29T14:00:00+01:00"
+    assert later["total"] == {"expected_ml": 20_000, "p10_ml": None, "p90_ml": None}
 
 
 def test_a_cookie_opens_nothing_and_a_reading_token_changes_nothing(customer):
@@ -82,6 +129,17 @@ def test_openapi_describes_the_api_alone_and_its_token(visitor):
     operations = [operation for path in paths.values() for operation in path.values()]
     assert all({"HTTPBearer": []} in operation["security"] for operation in operations)
     assert len({operation["operationId"] for operation in operations}) == len(operations)
+
+
+def test_every_answer_has_a_named_schema_and_every_operation_a_plain_name(visitor):
+    paths = visitor().get("/openapi.json").json()["paths"]
+    assert paths["/api/v1/meters/{id}/hours"]["get"]["operationId"] == "get_meter_hours"
+    for path, operations in paths.items():
+        for operation in operations.values():
+            for status, response in operation["responses"].items():
+                is_text = status == "200" and re.search(r"\.csv|/metrics", path)
+                if status != "204" and not is_text:
+                    assert "$ref" in response["content"]["application/json"]["schema"], path
 
 
 def test_prometheus_can_read_the_metrics(visitor):

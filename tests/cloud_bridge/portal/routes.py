@@ -4,6 +4,7 @@ import re
 
 from fastapi.routing import iter_route_contexts
 
+from cloud_bridge.api.v1 import query_names
 from tests.cloud_bridge.portal.town import MARKUP, OWN, ZONE
 
 EVERYONE = {"customer", "technician", "operator"}
@@ -67,11 +68,16 @@ FORMS = {
 }
 _JSON = {
     "{event_id}": {"end_use": "tap"},
+    "zones": {"name": "by-api", "timezone": "UTC", "area": "a", "capacity_ml_per_h": 9000},
+    "members": [{"meter_id": OWN, "sign": 1}],
+    "customers": {"name": "by-api", "meter_ids": [OWN]},
+    "customers/{id}": {"meter_ids": [OWN]},
     "storage": [{"time": "2025-10-29T10:00Z", "volume_ml": 5}],
     "devices": {"name": "by-api", "timezone": "UTC"},
     "jobs": {"kind": "score", "subject": ""},
     "acknowledge": None,
 }
+_LAST_JSON = dict.fromkeys(("revoke", "data"))  # They take away what the forms need.
 _FILES = {
     "history": "time,use\n"
     + "".join(f"2025-09-01 {hour:02}:00,{hour + 1}\n" for hour in range(24)),
@@ -81,8 +87,8 @@ _FILES["storage"] = _FILES["history"]
 
 
 class Route:
-    def __init__(self, method, path):
-        self.method, self.path = method, path
+    def __init__(self, method, path, query):
+        self.method, self.path, self.query = method, path, query
         self.is_api = path.startswith(("/api/", "/metrics"))
         bare = path.removeprefix("/api/v1")
         self.roles = next((r for p, r in _ROLES if re.fullmatch(p, bare)), {"operator"})
@@ -95,12 +101,14 @@ class Route:
 
     @property
     def body(self):
-        return _JSON[self.form] if self.is_api else FORMS[self.form]
+        return _ends(self)[self.form] if self.is_api else FORMS[self.form]
 
     def url(self, **ids):
         is_zone = "/zones" in self.path
         point = ids.pop("point", ZONE if is_zone else OWN)
-        usual = {"point_id": point, "id": point, "user_id": 4, "model_id": 2}
+        usual = {"point_id": point, "user_id": 4, "model_id": 2}
+        # Customer 5 is the one that the API has just added.
+        usual["id"] = 5 if "/customers/" in self.path and self.method != "GET" else point
         usual |= {"name": "default", "area_name": "default", "adjustment_id": 1 if is_zone else 2}
         return re.sub(r"\{(\w+)\}", lambda name: str((usual | ids).get(name[1], 1)), self.path)
 
@@ -116,16 +124,16 @@ class Route:
 
 
 def _ends(route):
-    return _JSON if route.is_api else FORMS
+    return _JSON | _LAST_JSON if route.is_api else FORMS
 
 
 def routes_of(app):
     """All that are not public: first those that read, then those that write."""
     routes = [
-        Route(method, route.path)
+        Route(method, route.path, set(query_names(route.dependant)))
         for route in iter_route_contexts(app.routes)
         if route.path not in PUBLIC
         for method in route.methods
     ]
-    order = [None, *_JSON, *FORMS]
+    order = [None, *_JSON, *FORMS, *_LAST_JSON]
     return sorted(routes, key=lambda route: order.index(route.form))

@@ -1,5 +1,3 @@
-from base64 import urlsafe_b64decode
-
 import pytest
 from sqlalchemy import select
 
@@ -23,12 +21,6 @@ def contents(database):
         return {name: session.execute(select(t)).all() for name, t in Base.metadata.tables.items()}
 
 
-def refusal(visitor):
-    flash = urlsafe_b64decode(visitor.cookies.get("metercast_flash", "").strip('"')).decode()
-    visitor.cookies.delete("metercast_flash")
-    return flash if '"refused":true' in flash else None
-
-
 @pytest.mark.parametrize(
     ("role", "place"), [*((role, "town") for role in ROLES), ("operator", "town_on_postgresql")]
 )
@@ -49,7 +41,6 @@ def test_each_role_can_use_its_routes_and_no_others(request, visitor, role, plac
             response = route.ask(visitor)
             assert response.status_code in (200, 201, 202, 204, 303), (route, response.text)
             assert not response.headers.get("location", "").startswith("/login"), route
-            assert not refusal(visitor), route
             if "text/html" in response.headers.get("content-type", ""):
                 assert "<i>" not in response.text, route
                 assert "default-src 'none'" in response.headers["content-security-policy"]
@@ -98,12 +89,11 @@ def test_every_form_needs_its_own_csrf_token(visitor, operator):
 def test_junk_in_any_field_or_address_is_never_a_server_error(visitor, town_on_postgresql):
     operator = visitor("operator", town_on_postgresql)
     paths = {route.path for route in routes_of(operator.app)}
-    query = ("q", "page", "day", "use", "days", "year", "after", "start", "at", "device")
     for route in routes_of(operator.app):
         if route.path.replace("/meters/", "/zones/") in paths - {route.path}:
             continue  # The same function serves both.
         if route.method == "GET":
-            bodies = [dict.fromkeys(query, junk) for junk in (JUNK[0], JUNK[2])]
+            bodies = [{name: junk} for name in route.query for junk in (JUNK[0], JUNK[2])]
         elif isinstance(route.body, dict) and not route.form.startswith("/account/password"):
             bodies = [route.body | {name: junk} for name in route.body for junk in JUNK]
         else:
@@ -112,5 +102,5 @@ def test_junk_in_any_field_or_address_is_never_a_server_error(visitor, town_on_p
             assert route.ask(operator, body).status_code < 500, (route, body)
         if "{" in route.path:
             ids = dict.fromkeys(("point", "name", "area_name", "user_id", "device_id"), "%00")
-            ids |= dict.fromkeys(("alert_id", "model_id", "job_id"), 2**70)
+            ids |= dict.fromkeys(("id", "alert_id", "model_id"), 2**70)
             assert route.ask(operator, **ids).status_code == 404, route

@@ -99,7 +99,7 @@ def test_an_upload_has_its_own_limit_and_is_not_read_before_the_login(
 ):
     monkeypatch.setattr(guards, "MAX_UPLOAD_BYTES", 1_000_000)
     action = "/areas/default/weather/upload"
-    assert operator.submit(action, files={"file": ("a", "x" * 200_000)}).status_code == 200
+    assert operator.submit(action, files={"file": ("a", "x" * 200_000)}).status_code == 422
     large = {"file": ("a", "x" * 1_000_000)}
     assert "limit of 1 MB" in words(operator.submit(action, files=large))
     assert visitor().submit(action, files=large).url.path == "/login"
@@ -110,7 +110,7 @@ def test_wrong_addresses_and_faults_get_a_page_that_gives_nothing_away(customer,
     for path in ("/nothing", "/meters/x", "/static/nothing.css"):
         response = customer.get(path)
         assert (response.status_code, "Page not found" in words(response)) == (404, True)
-    monkeypatch.setattr(today, "outlook", None)
+    monkeypatch.setattr(today, "today_charts", None)
     fault = customer.get("/meters/1")
     assert (fault.status_code, "NoneType" in fault.text) == (500, False)
     assert "Something went wrong" in words(fault)

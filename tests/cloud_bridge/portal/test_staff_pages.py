@@ -26,6 +26,23 @@ def test_a_zone_shows_its_peak_against_capacity_and_what_makes_it(operator):
     assert "What makes the peak The peak hour by end use Shower 600 L 75% Laundry 200 L 25%" in page
 
 
+def test_the_front_page_tells_of_meters_alarms_until_they_are_acknowledged(operator):
+    assert "2 alarms of zones and meters await acknowledgement" in operator.read("/")
+    for alarm in (1, 3):
+        operator.submit(f"/alarms/{alarm}/acknowledge")
+    assert "acknowledgement" not in operator.read("/")
+
+
+def test_a_large_zone_is_shown_and_typed_in_cubic_metres(operator):
+    span = {"start": "2025-10-29T14:00", "end": "2025-10-30T14:00"}
+    operator.submit("/zones/3/adjustments", **span, extra="100", reason="A new town")
+    assert "2,410 m³ 101 m³ today 19:00" in operator.read("/")  # 11.1 m³ and 24 times 100.
+    assert "In cubic metres Hour Expected Likely range" in operator.read("/zones/3")
+    assert re.search(
+        r'name="capacity" type="number" value="1"', operator.get("/zones/3/setup").text
+    )
+
+
 def test_accuracy_is_held_against_the_benchmarks(operator):
     assert "6.0% Met 5.0% Missed 5.0% 75% 1" in operator.read("/accuracy")
     assert "5.0% misses the benchmark of 4%" in operator.read("/zones/3/accuracy")
@@ -58,7 +75,7 @@ def test_a_zones_trail_follows_it_through_a_new_name_and_leaves_out_its_namesake
 
 def test_an_adjustment_changes_the_forecast_until_it_is_removed(operator):
     span = {"start": "2025-10-29T19:00", "end": "2025-10-29T20:00"}
-    operator.submit("/zones/3/adjustments", **span, percent="25", extra="100", reason="A match")
+    operator.submit("/zones/3/adjustments", **span, percent="25", extra="0.1", reason="A match")
     assert "Peak against capacity 110%" in operator.read("/zones/3")
     operator.submit("/zones/3/adjustments/2/remove")
     assert "Peak against capacity 80%" in operator.read("/zones/3")
@@ -85,7 +102,7 @@ def test_an_uploaded_history_is_read_in_the_meters_local_time(operator):
     answer = operator.submit("/meters/1/history/upload", RECORDS, files, unit="m3", kind="volume")
     assert "Imported 24 hours" in words(answer)
     day = operator.read("/meters/1/history?span=day&day=2025-09-01")
-    assert "00:00 1,000 01:00 2,000" in day
+    assert "In cubic metres Hour Used 00:00 1.0 01:00 2.0" in day
 
 
 def test_an_upload_says_what_it_left_out(operator):
@@ -98,7 +115,7 @@ def test_an_upload_says_what_it_left_out(operator):
 def test_an_unreadable_upload_is_named_without_the_servers_paths(operator):
     files = {"file": ("photo.csv", b"\x89PNG\0\1")}
     for action in ("/meters/1/history/upload", "/areas/default/weather/upload"):
-        notice = re.search(r'role="alert">(.*)</p>', operator.submit(action, files=files).text)[1]
+        notice = re.search(r"autofocus>(.*)</p>", operator.submit(action, files=files).text)[1]
         assert notice.startswith("photo.csv")
 
 
@@ -175,6 +192,7 @@ def test_a_device_shows_its_health_and_is_listed_when_that_is_poor(visitor):
     with technician.database.write() as session:
         device = session.get(Device, 1)
         device.online, device.health_s, device.clock_offset_s, device.queued = True, NOW, -300, 12
+    assert "1 device needs a look" in technician.read("/devices")
     assert "Online 0 s ago 5 min slow 12" in technician.read("/devices?show=troubled")
     assert "1,234.56 L 6.0 L/min Measured 1 shipped" in technician.read("/devices/1")
 
@@ -185,9 +203,10 @@ def test_an_operator_gives_a_new_customer_a_password_and_a_meter(operator, visit
     )
     assert "There is no meter" in words(typo)
     added = operator.submit("/users", name="Zoë", role="customer", meters="street/neighbour")
+    assert "already a user Zoë" in words(operator.submit("/users", name="zoë", role="customer"))
     zoe = visitor()
     zoe.get("/login")
-    assert zoe.submit("/login", name="Zoë", password=secret_in(added)).url.path == "/meters/2"
+    assert zoe.submit("/login", name="ZOE\u0308", password=secret_in(added)).url.path == "/meters/2"
     operator.submit("/users/5/remove", sure="true")
     assert zoe.get("/meters/2").url.path == "/login"
 
