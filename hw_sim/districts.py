@@ -24,8 +24,8 @@ def load_districts() -> tuple[list[Series], Conditions]:
     days = calendar.index[calendar["Holiday"]]
     conditions = Conditions(
         ZoneInfo("Europe/Rome"),
-        frozenset(day.date() for day in days if day.weekday() != 6),
-        {quantity: _series(weather[name]) for quantity, name in _WEATHER.items()},
+        holidays=frozenset(day.date() for day in days if day.weekday() != 6),
+        weather={quantity: _series(weather[name]) for quantity, name in _WEATHER.items()},
     )
     return [_series(inflows[name]) for name in inflows], conditions
 

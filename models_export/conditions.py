@@ -1,6 +1,6 @@
 """What surrounds a series: its time zone, holidays and weather."""
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import date, datetime, time, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
@@ -16,19 +16,29 @@ class Conditions:
     """`weather` maps the names above to series, which may reach into the future."""
 
     zone: ZoneInfo
+    _: KW_ONLY
     holidays: frozenset[date] = frozenset()
     weather: dict[str, Series] = field(default_factory=dict)
 
     def calendar(self, start_s: int, end_s: int) -> Calendar:
         """The table that a device would be sent for this span."""
         offsets = zone_offsets(self.zone, start_s, end_s)
-        return Calendar(offsets, [(day - _EPOCH).days for day in self.holidays])
+        return Calendar(offsets, map(day_number, self.holidays))
 
     def midnight_s(self, day: date) -> int:
         return int(datetime.combine(day, time(), self.zone).timestamp())
 
     def local(self, time_s: int) -> datetime:
         return datetime.fromtimestamp(time_s, self.zone)
+
+
+def day_number(day: date) -> int:
+    """Days since 1970-01-01, as the core counts them."""
+    return (day - _EPOCH).days
+
+
+def date_of(day: int) -> date:
+    return _EPOCH + timedelta(int(day))
 
 
 def offset_s(zone: tzinfo, time_s: int) -> int:

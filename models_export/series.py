@@ -1,6 +1,6 @@
 """Hourly series, flow traces and labels: what readers give and all else takes."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import date
 from zoneinfo import ZoneInfo
 
@@ -27,6 +27,7 @@ class Series:
     name: str
     start_s: int
     values: Floats
+    _: KW_ONLY
     unit: str = ""
     quality: Codes | None = None
     recorded: Floats | None = None
@@ -55,10 +56,10 @@ class Series:
 
     def window(self, start_s: int, hours: int) -> Floats:
         """The values of any run of hours, with NaN outside the series."""
-        index = (start_s - self.start_s) // HOUR_S + np.arange(hours)
-        inside = (index >= 0) & (index < len(self.values))
+        first = (start_s - self.start_s) // HOUR_S
+        inside, lead = self.values[max(0, first) : max(0, first + hours)], max(0, -first)
         values = np.full(hours, np.nan)
-        values[inside] = self.values[index[inside]]
+        values[lead : lead + len(inside)] = inside
         return values
 
 

@@ -17,7 +17,8 @@ QUANTITIES = (TEMPERATURE, RAIN, HUMIDITY, WIND)
 def conditions_at(session: Session, place: tuple[str, str], start_s: int, end_s: int) -> Conditions:
     timezone, area = place
     holidays = frozenset(session.scalars(select(Holiday.day).filter_by(area=area)))
-    return Conditions(ZoneInfo(timezone), holidays, weather_between(session, area, start_s, end_s))
+    weather = weather_between(session, area, start_s, end_s)
+    return Conditions(ZoneInfo(timezone), holidays=holidays, weather=weather)
 
 
 def weather_between(session: Session, area: str, start_s: int, end_s: int) -> dict[str, Series]:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from datetime import date
 
-from holidays import country_holidays
 from sqlalchemy import Select, delete, select
 from sqlalchemy.orm import Session
 
@@ -35,15 +34,6 @@ def add_holidays(session: Session, area: Area, names: Mapping[date, str], actor:
 def remove_holiday(session: Session, area: Area, day: date, actor: str) -> None:
     session.execute(delete(Holiday).filter_by(area=area.name, day=day))
     _note(session, area, "removed a holiday", str(day), actor)
-
-
-def public_holidays(code: str, years: range) -> dict[date, str]:
-    """`code` is a country, or one with a region: IT, AU-VIC."""
-    country, _, region = code.strip().upper().partition("-")
-    try:
-        return dict(country_holidays(country, region or None, years, language="en_US"))
-    except NotImplementedError as error:
-        raise InputError(f"{code!r:.40} is no country code. Try one like IT or AU-VIC.") from error
 
 
 def _note(session: Session, area: Area, action: str, detail: str, actor: str) -> None:

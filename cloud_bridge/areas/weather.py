@@ -22,9 +22,8 @@ from cloud_bridge.operations import audit
 from firmware_py.errors import InputError
 from firmware_py.local_time import HOUR_S
 from models_export.conditions import HUMIDITY, RAIN, TEMPERATURE, WIND
-from models_export.reading.limits import MAX_BYTES
 from models_export.reading.options import ReadOptions
-from models_export.reading.surroundings import read_weather
+from models_export.reading.weather import read_weather
 from models_export.series import Series
 
 log = logging.getLogger(__name__)
@@ -34,11 +33,11 @@ _PLAUSIBLE = {TEMPERATURE: (-90, 70), RAIN: (0, 500), HUMIDITY: (0, 100), WIND: 
 _SETTLED_S = 3  # A file that changed since may still be being written.
 
 
-def read_area_weather(area: Area, path: Path, max_bytes: int = MAX_BYTES) -> dict[str, Series]:
+def read_area_weather(area: Area, path: Path) -> dict[str, Series]:
     """Read a file as the area's files are to be read, whichever way it came."""
     told: dict[str, Any] = area.weather_options or {}
     options = ReadOptions(**{"tz": area.timezone, **told})
-    return read_weather(path, options.zone, options, max_bytes)
+    return read_weather(path, options.zone, options)
 
 
 def store_weather(session: Session, area: Area, weather: Mapping[str, Series]) -> int:

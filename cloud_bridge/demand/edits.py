@@ -18,7 +18,6 @@ from firmware_py.errors import InputError
 from firmware_py.local_time import HOUR_S
 from firmware_py.wire.fields import MAX_TIME_S
 from models_export.reading.history import in_millilitres, read_history
-from models_export.reading.limits import MAX_BYTES
 from models_export.reading.options import ReadOptions
 from models_export.series import Series
 
@@ -54,9 +53,9 @@ def undo(session: Session, point: Point, start_s: int, end_s: int, actor: str) -
     audit.record(session, actor, "undid corrections", point, detail)
 
 
-def read_one_series(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Series:
+def read_one_series(path: Path, options: ReadOptions) -> Series:
     """Millilitres by the hour."""
-    series = read_history(path, options, max_bytes).series
+    series = read_history(path, options).series
     if len(series) > 1:
         names = ", ".join(one.name for one in series[:10])
         raise InputError(f"{path.name} has {len(series)} series. Choose a column from: {names}.")

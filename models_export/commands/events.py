@@ -1,6 +1,5 @@
 """List the end-use events of a high-rate flow trace."""
 
-import sys
 from typing import Annotated, Literal
 
 import typer
@@ -16,6 +15,7 @@ from models_export.end_use.plot import plot_events
 from models_export.end_use.report import diurnal, summary
 from models_export.end_use.tables import alert_table, event_table
 from models_export.export.packaging import load_model, shipped_model
+from models_export.progress import say
 from models_export.reading.history import read_trace
 from models_export.reading.options import ReadOptions
 
@@ -54,7 +54,7 @@ def events(
     else:
         write_csv(event_table(found, trace.zone), out, digits=12)
     if len(alerts) and report != "alerts":
-        print(f"leak alerts: {len(alerts)}. List them with --report alerts.", file=sys.stderr)
+        say(f"leak alerts: {len(alerts)}. List them with --report alerts.")
     if plot:
         plot_events(plot, trace, found)
 

@@ -29,12 +29,12 @@ class _FineMeterTracker(EndUseTracker):
         return super().add(start_s, end_s, volume_ml)
 
 
-def find_records(trace: Trace, model: Model | None, told: Sequence[Command] = ()) -> list[Record]:
+def find_records(trace: Trace, model: Model, told: Sequence[Command] = ()) -> list[Record]:
     """The events and alerts that a device would have sent, in that order of sending."""
     require_detail(trace)
     tracker_type = _FineMeterTracker if lacks_small_readings(trace) else EndUseTracker
     # On one row at a time the core's own evaluator is quicker than onnxruntime.
-    plain = Model(model.kind, model.feature_set, model.mlp) if model else None
+    plain = Model(model.kind, model.feature_set, model.mlp)
     tracker = tracker_type(calendar_of(trace), plain)
     for command in told:
         tracker.obey(command)
@@ -42,7 +42,7 @@ def find_records(trace: Trace, model: Model | None, told: Sequence[Command] = ()
     return [*records, *tracker.finish()]
 
 
-def find_events(trace: Trace, model: Model | None) -> list[Event]:
+def find_events(trace: Trace, model: Model) -> list[Event]:
     return events_of(find_records(trace, model))
 
 

@@ -23,7 +23,7 @@ def write_patterns(demands: Sequence[Series], zone: ZoneInfo, path: Path) -> Non
 
 def write_forecasts(outlooks: Sequence[tuple[Series, Outlook]], zone: ZoneInfo, path: Path) -> None:
     demands = [
-        Series(past.name, outlook.start_s, np.array(outlook.expected), past.unit)
+        Series(past.name, outlook.start_s, np.array(outlook.expected), unit=past.unit)
         for past, outlook in outlooks
     ]
     write_patterns(demands, zone, path)

@@ -48,7 +48,7 @@ class SyntheticDemand:
                 self._conditions.midnight_s(date_of(hour // 24)) for hour in (year.first, year.end)
             )
             hours = wall_hours(self._conditions.zone, start_s, (end_s - start_s) // HOUR_S)
-            yield Series(year.name, start_s, year.at(hours), self.history.unit)
+            yield Series(year.name, start_s, year.at(hours), unit=self.history.unit)
 
     def spans(self, spans: list[tuple[int, int]], seed: int) -> Iterator[Floats]:
         """The wall-clock hours of any spans of days, as `generate` takes them."""

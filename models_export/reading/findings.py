@@ -1,12 +1,12 @@
 """What the reader concluded about one file, and what it doubts."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from firmware_py.errors import InputError
+from models_export import progress
 
 _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
@@ -41,7 +41,7 @@ class Findings:
             collected += self.warnings
             return
         for warning in self.warnings:
-            print(f"warning: {warning}", file=sys.stderr)
+            progress.warn(warning)
 
 
 @contextmanager

@@ -17,7 +17,6 @@ from models_export.reading.cleaning.spans import Marks, Spans
 from models_export.reading.columns.channels import Channels
 from models_export.reading.findings import Findings, counted, listed, quoted
 from models_export.reading.holiday_files import read_day_codes
-from models_export.reading.limits import MAX_BYTES
 from models_export.reading.options import ReadOptions
 from models_export.reading.selection import read_chosen
 from models_export.reading.units import parse_unit
@@ -33,8 +32,9 @@ class Examination:
     findings: Findings
 
 
-def read_history(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> History:
-    examination = examine(path, options, max_bytes)
+def read_history(path: str | Path, options: ReadOptions | None = None) -> History:
+    """A file's series by the hour. What had to be assumed is warned of on standard error."""
+    examination = examine(Path(path), options or ReadOptions())
     findings = examination.findings
     if runs := sum(len(m.start_s) for r in examination.readings for m in r.spans.marks):
         findings.warn(f"readings are in doubt in {counted(runs, 'place')}: see `metercast inspect`")
@@ -44,8 +44,8 @@ def read_history(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -
     return examination.history
 
 
-def examine(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Examination:
-    file = read_chosen(path, options, max_bytes)
+def examine(path: Path, options: ReadOptions) -> Examination:
+    file = read_chosen(path, options)
     found = clean(file, options)
     first = min(found, key=lambda readings: readings.first_s)
     last_s = max(_last_row_s(readings, file.at_end) for readings in found)
@@ -53,7 +53,7 @@ def examine(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Exa
     start_s, count = hour_grid(first.first_s, last_s, file.zone, keep_utc)
     holidays, bad_hours_s = file.holidays, np.zeros(0, np.int64)
     if options.day_codes:
-        more, bad_hours_s = read_day_codes(options.day_codes, file.zone, options)
+        more, bad_hours_s = read_day_codes(Path(options.day_codes), file.zone, options)
         holidays |= more
     if holidays:
         file.findings.note("Holidays", f"{len(holidays)}, from day-of-week codes")
@@ -74,8 +74,10 @@ def examine(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Exa
     return Examination(history, found, file.findings)
 
 
-def read_trace(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> Trace:
-    file = read_chosen(path, options, max_bytes)
+def read_trace(path: str | Path, options: ReadOptions | None = None) -> Trace:
+    """A file's one series of water, reading by reading."""
+    options = options or ReadOptions()
+    file = read_chosen(Path(path), options)
     found = clean(file, options)
     water = [readings for readings in found if readings.ml_per_unit]
     if len(water or found) > 1:
@@ -165,7 +167,10 @@ def _hourly(readings: Readings, start_s: int, count: int, bad_hours_s: Integers)
         is_flat[1:] |= is_flat[:-1] & np.isfinite(hours.values[1:])
     hours.quality[is_flat | is_bad] = SUSPECT
     values = np.where(hours.is_learnable & ~is_flat & ~is_bad, hours.values, np.nan)
-    return Series(readings.name, start_s, values, _unit_name(readings), hours.quality, hours.values)
+    unit = _unit_name(readings)
+    return Series(
+        readings.name, start_s, values, unit=unit, quality=hours.quality, recorded=hours.values
+    )
 
 
 def _is_patchy(series: Series) -> bool:

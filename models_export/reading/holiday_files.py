@@ -1,17 +1,19 @@
 """Holidays from a list of dates, a calendar, or Survalent's day-of-week codes."""
 
-from datetime import date, timedelta
+from datetime import date
 from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from models_export.conditions import date_of
 from models_export.reading import words
 from models_export.reading.columns.channels import BAD_DAY, coded_holidays, read_channels
 from models_export.reading.files.formats import HDLOAD, open_table
 from models_export.reading.files.table import Row, Table
 from models_export.reading.findings import quoted
+from models_export.reading.limits import size_limit
 from models_export.reading.options import ReadOptions
 from models_export.reading.side_files import read_beside
 from models_export.reading.times.columns import date_columns
@@ -45,7 +47,8 @@ def _day_codes(table: Table, options: ReadOptions) -> tuple[frozenset[date], Int
 
 
 def _read_holidays(path: Path, options: ReadOptions) -> frozenset[date]:
-    table = open_table(path, options, _MAX_BYTES, needs_values=False)
+    with size_limit(_MAX_BYTES):
+        table = open_table(path, options, needs_values=False)
     days = _listed_days(table, options) if table.format != HDLOAD else None
     if days is None:
         days, bad_s = _day_codes(table, options)
@@ -72,7 +75,7 @@ def _listed_days(table: Table, options: ReadOptions) -> frozenset[date]:
             if days[line, end] - days[line, columns[0]] > _MAX_DAYS_RUNNING:
                 raise table.findings.error("the holiday lasts more than a year", line)
             found.update(range(days[line, columns[0]], days[line, end]))
-    return frozenset(date(1970, 1, 1) + timedelta(day) for day in found)
+    return frozenset(map(date_of, found))
 
 
 def _days(

@@ -7,7 +7,6 @@ import numpy as np
 from firmware_py.local_time import HOUR_S
 from models_export.reading.cleaning.readings import tidied
 from models_export.reading.findings import quoted
-from models_export.reading.limits import MAX_BYTES
 from models_export.reading.options import ReadOptions
 from models_export.reading.selection import read_chosen
 from models_export.series import Floats, Integers
@@ -15,9 +14,9 @@ from models_export.series import Floats, Integers
 _MAX_GAP_S = 2 * HOUR_S
 
 
-def read_levels(path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES) -> dict[int, int]:
+def read_levels(path: Path, options: ReadOptions) -> dict[int, int]:
     """The millilitres in all tanks together, at each whole UTC hour at which all are known."""
-    file = read_chosen(path, options, max_bytes)
+    file = read_chosen(path, options)
     tanks = tidied(file, options)
     first_s = min(int(tank.time_ms[0]) for tank in tanks) // 1000
     last_s = max(int(tank.time_ms[-1]) for tank in tanks) // 1000

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-MAX_BYTES = 2 * 10**9  # Unpacked.
+_MAX_BYTES = 2 * 10**9  # Unpacked.
 MAX_ROWS = 100_000_000
 MAX_COLUMNS = 5000
 MAX_CELLS = 400_000_000
@@ -14,7 +14,7 @@ MAX_SPAN_YEARS = 30
 # Workbooks and JSON are parsed cell by cell, which costs many times their size.
 MAX_DOCUMENT_BYTES = 500 * 10**6
 
-_max_bytes = ContextVar("max_bytes", default=MAX_BYTES)
+_max_bytes = ContextVar("max_bytes", default=_MAX_BYTES)
 
 
 def allowed_bytes() -> int:

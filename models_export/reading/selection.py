@@ -20,8 +20,8 @@ from models_export.series import Floats
 _GAUGE = re.compile(r"(?i)[(\[](m|ft|bar|kpa|mg/l|ntu|v)[)\]]")
 
 
-def read_chosen(path: Path, options: ReadOptions, max_bytes: int) -> Channels:
-    table = open_table(path, options, max_bytes)
+def read_chosen(path: Path, options: ReadOptions) -> Channels:
+    table = open_table(path, options)
     file = read_channels(
         table, options, partial(_flow_columns, options.column), _without_attributes
     )

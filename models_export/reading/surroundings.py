@@ -14,8 +14,6 @@ from models_export.reading.times.zones import UTC
 from models_export.reading.weather import read_weather
 from models_export.series import History, Series
 
-__all__ = ["public_holidays", "read_conditions", "read_holidays", "read_weather"]
-
 
 def read_conditions(
     history: History, *, weather: str | Path | None = None, holidays: str | Path | None = None

@@ -19,7 +19,6 @@ from models_export.reading.files.formats import HDLOAD, TEA, open_table
 from models_export.reading.files.json_records import OPEN_METEO
 from models_export.reading.files.table import Table
 from models_export.reading.findings import counted, listed, quoted
-from models_export.reading.limits import MAX_BYTES
 from models_export.reading.options import ReadOptions
 from models_export.reading.side_files import read_beside
 from models_export.reading.words import Words, fold
@@ -89,11 +88,11 @@ _IN_AIR = Words("precip*|air|2m|10m|outdoor|outside|mean|avg|tavg")
 
 
 def read_weather(
-    path: Path, zone: ZoneInfo, options: ReadOptions | None = None, max_bytes: int = MAX_BYTES
+    path: Path, zone: ZoneInfo, options: ReadOptions | None = None
 ) -> dict[str, Series]:
     """Hourly series under the names in `conditions`, for those that the file has."""
     told = _told(options.weather_columns if options else None)
-    return read_beside(partial(_read, path, told, max_bytes), zone, options)
+    return read_beside(partial(_read, path, told), zone, options)
 
 
 def _told(text: str | None) -> dict[str, str]:
@@ -107,16 +106,14 @@ def _told(text: str | None) -> dict[str, str]:
     return told
 
 
-def _read(
-    path: Path, told: dict[str, str], max_bytes: int, options: ReadOptions
-) -> dict[str, Series]:
+def _read(path: Path, told: dict[str, str], options: ReadOptions) -> dict[str, Series]:
     def choose(table: Table, numeric: list[int]) -> list[int]:
         names = [table.headers[index] for index in numeric]
         best = {name for what in _QUANTITIES for name in _best(what, names, told)}
         return [index for index in numeric if table.headers[index] in best] or numeric
 
     options = replace(options, sheet=told.get("sheet"))
-    file = read_channels(open_table(path, options, max_bytes), options, choose)
+    file = read_channels(open_table(path, options), options, choose)
     by_name = _of_one_area(file, told)
     found: dict[str, Series] = {}
     is_american = file.format == TEA

@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 from firmware_py.local_time import REST_DAY, SATURDAY, WORKDAY
 from models_export.conditions import Conditions
 
-ROME = Conditions(ZoneInfo("Europe/Rome"), frozenset([date(2022, 11, 1)]))
+ROME = Conditions(ZoneInfo("Europe/Rome"), holidays=frozenset([date(2022, 11, 1)]))
 START_S, END_S = ROME.midnight_s(date(2022, 1, 1)), ROME.midnight_s(date(2023, 1, 1))
 CALENDAR = ROME.calendar(START_S, END_S)
 

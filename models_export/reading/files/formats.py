@@ -15,7 +15,7 @@ from models_export.reading.files.source import ZIP, read_bytes, to_utf8
 from models_export.reading.files.table import Row, Table
 from models_export.reading.files.workbook import read_workbook
 from models_export.reading.findings import Findings, quoted
-from models_export.reading.limits import MAX_BYTES, MAX_SPAN_YEARS, allowed_bytes
+from models_export.reading.limits import MAX_SPAN_YEARS
 from models_export.reading.options import ReadOptions
 from models_export.reading.units import is_unit, unit_in
 
@@ -24,14 +24,11 @@ STATISTICS = "Home Assistant statistics"
 _INFLUX_OWN = {"", "result", "table", "_start", "_stop", "_time", "_value"}
 
 
-def open_table(
-    path: Path, options: ReadOptions, max_bytes: int = MAX_BYTES, needs_values: bool = True
-) -> Table:
+def open_table(path: Path, options: ReadOptions, *, needs_values: bool = True) -> Table:
     findings = Findings("standard input" if str(path) == "-" else str(path))
-    max_bytes = min(max_bytes, allowed_bytes())
-    data = read_bytes(path, max_bytes, findings)
+    data = read_bytes(path, findings)
     if data.startswith(ZIP):
-        return _recognised(read_workbook(data, options.sheet, max_bytes, findings, needs_values))
+        return _recognised(read_workbook(data, options.sheet, findings, needs_values))
     data = to_utf8(data, options.encoding, findings)
     if re.search(rb"(?im)^[ \t]*+; ?\$(STARTTIME|DATASET|POINT)", data[:20_000]):
         return _hdload(data.decode(), options, findings)

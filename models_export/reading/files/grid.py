@@ -9,6 +9,7 @@ from models_export.reading.columns.numbers import decimal_marks, parse_number
 from models_export.reading.files.source import read_bytes, to_utf8
 from models_export.reading.files.table import split
 from models_export.reading.findings import Findings, quoted
+from models_export.reading.limits import size_limit
 
 _MAX_BYTES = 10**6
 
@@ -16,7 +17,8 @@ _MAX_BYTES = 10**6
 def read_grid(path: Path) -> pd.DataFrame:
     """The cells as text, under the first full row and indexed by their lines."""
     findings = Findings(str(path))
-    text = to_utf8(read_bytes(path, _MAX_BYTES, findings), None, findings).decode()
+    with size_limit(_MAX_BYTES):
+        text = to_utf8(read_bytes(path, findings), None, findings).decode()
     lines = {
         n: line for n, line in enumerate(text.split("\n"), 1) if not line.startswith(("#", "sep="))
     }

@@ -14,6 +14,7 @@ from typing import IO
 
 from models_export.reading import words
 from models_export.reading.findings import Findings, listed
+from models_export.reading.limits import allowed_bytes
 
 ZIP = b"PK\x03\x04"
 _BLOCK = 1 << 24
@@ -34,25 +35,25 @@ _LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "cp850", "mac_roman")
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp1254", "cp850", "mac_roman")
 
 
-def read_bytes(path: Path, max_bytes: int, findings: Findings) -> bytes:
+def read_bytes(path: Path, findings: Findings) -> bytes:
     """`-` is standard input. The content says how a file is packed, not its name."""
     if str(path) == "-":
-        data = _read_up_to(sys.stdin.buffer, max_bytes, findings)
+        data = _read_up_to(sys.stdin.buffer, findings)
     else:
-        _check_size(path.stat().st_size, max_bytes, findings)
+        _check_size(path.stat().st_size, findings)
         with path.open("rb") as file:
-            data = file.read() if path.is_file() else _read_up_to(file, max_bytes, findings)
+            data = file.read() if path.is_file() else _read_up_to(file, findings)
     try:
-        return _unpack(data, max_bytes, findings)
+        return _unpack(data, findings)
     except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as e:
         raise findings.error(f"it cannot be unpacked, and may be cut short: {e}") from e
 
 
-def _unpack(data: bytes, max_bytes: int, findings: Findings) -> bytes:
+def _unpack(data: bytes, findings: Findings) -> bytes:
     for magic, (name, module) in _PACKED.items():
         if data.startswith(magic):
             findings.note("Format", name)
-            return _read_up_to(module.open(io.BytesIO(data)), max_bytes, findings)
+            return _read_up_to(module.open(io.BytesIO(data)), findings)
     if not data.startswith(ZIP):
         return data
     archive = zipfile.ZipFile(io.BytesIO(data))
@@ -62,19 +63,19 @@ def _unpack(data: bytes, max_bytes: int, findings: Findings) -> bytes:
     if len(names) != 1:
         raise findings.error(f"the archive holds {listed(names)}. Give one CSV or xlsx file.")
     findings.note("Format", "zip")
-    return _read_up_to(archive.open(names[0]), max_bytes, findings)
+    return _read_up_to(archive.open(names[0]), findings)
 
 
-def _read_up_to(stream: IO[bytes], max_bytes: int, findings: Findings) -> bytes:
+def _read_up_to(stream: IO[bytes], findings: Findings) -> bytes:
     data = io.BytesIO()
     while data.write(stream.read(_BLOCK)):
-        _check_size(data.tell(), max_bytes, findings)
+        _check_size(data.tell(), findings)
     return data.getvalue()
 
 
-def _check_size(size: int, max_bytes: int, findings: Findings) -> None:
-    if size > max_bytes:
-        raise findings.error(f"it is larger than the limit of {max_bytes / 1e6:,g} MB. Split it.")
+def _check_size(size: int, findings: Findings) -> None:
+    if size > (limit := allowed_bytes()):
+        raise findings.error(f"it is larger than the limit of {limit / 1e6:,g} MB. Split it.")
 
 
 def to_utf8(data: bytes, encoding: str | None, findings: Findings) -> bytes:

@@ -6,12 +6,13 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
 from models_export.reading.findings import Findings, listed, quoted
 from models_export.reading.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from models_export.reading.options import Side
 from models_export.reading.words import fold
 
 Row = list[str]
@@ -42,7 +43,7 @@ class Table:
     titles: list[str] = field(default_factory=list)
     format: str = ""
     decimal: str | None = None
-    stamps: Literal["start", "end"] | None = None
+    stamps: Side | None = None
 
     def __post_init__(self) -> None:
         self.line_count = self.text.count(b"\n", self.start, self.end) + 1

@@ -11,16 +11,14 @@ from firmware_py.errors import InputError
 from models_export.reading.files.layout import find_table
 from models_export.reading.files.table import Table
 from models_export.reading.findings import Findings, listed, quoted
-from models_export.reading.limits import MAX_COLUMNS, MAX_DOCUMENT_BYTES
+from models_export.reading.limits import MAX_COLUMNS, MAX_DOCUMENT_BYTES, allowed_bytes
 
 _MAX_ROWS = 1 << 20
 
 
-def read_workbook(
-    data: bytes, sheet: str | None, max_bytes: int, findings: Findings, needs_values: bool
-) -> Table:
+def read_workbook(data: bytes, sheet: str | None, findings: Findings, needs_values: bool) -> Table:
     """The chosen sheet, or the first that holds a table of dates."""
-    limit = min(max_bytes, MAX_DOCUMENT_BYTES)
+    limit = min(allowed_bytes(), MAX_DOCUMENT_BYTES)
     if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > limit:
         raise findings.error(f"unpacked, it is over the limit of {limit / 1e6:,g} MB. Use CSV.")
     try:

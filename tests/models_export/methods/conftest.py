@@ -30,7 +30,8 @@ class Town:
         """Each quantity of weather is a function of the clock too, known from 2021 to 2023."""
         names = {"temperature": TEMPERATURE, "rain": RAIN, "humidity": HUMIDITY, "wind": WIND}
         series = {names[k]: self.series("2024-01-01", 1095, f, k) for k, f in weather.items()}
-        return Conditions(self.zone, frozenset(map(date.fromisoformat, holidays)), series)
+        days = frozenset(map(date.fromisoformat, holidays))
+        return Conditions(self.zone, holidays=days, weather=series)
 
     @staticmethod
     def by_day(clock, low, high, seed=0):

@@ -52,7 +52,7 @@ def test_a_trend_is_taken_out_to_the_last_level():
 
 
 def test_holidays_recur_after_their_list_has_ended():
-    conditions = Conditions(UTC.zone, frozenset({date(1970, 5, 1)}))
+    conditions = Conditions(UTC.zone, holidays=frozenset({date(1970, 5, 1)}))
     weeks = np.where(np.arange(730) % 7 == 3, 50.0, 100)  # 1970 began on a Thursday.
     weeks[120] = 50
     *_, year = SyntheticDemand(Series("zone", 0, weeks.repeat(24)), conditions).years(3, seed=0)

@@ -10,6 +10,7 @@ import pytest
 
 from firmware_py.errors import InputError
 from models_export.reading.history import read_history
+from models_export.reading.limits import size_limit
 from models_export.reading.options import ReadOptions
 
 JAN_30 = 1_706_572_800
@@ -186,9 +187,19 @@ def test_rows_from_before_the_clock_was_set_are_left_out_with_a_warning(read):
     assert "line 2" in history.warnings[0]
 
 
-def test_sizes_past_the_limits_are_refused(saved, read):
-    with pytest.raises(InputError, match="limit of 1 MB"):
-        read_history(saved(gzip.compress(CLEAN.encode() * 20_000)), ReadOptions(), max_bytes=10**6)
+def test_a_program_may_give_a_plain_name_and_no_options(saved, only):
+    (series,) = read_history(str(saved(CLEAN))).series
+    assert series.values.tolist() == only(CLEAN).values.tolist()
+
+
+def test_a_programs_misspelt_option_is_refused():
+    with pytest.raises(InputError, match="stamps must be start or end, not 'ending'"):
+        ReadOptions(stamps="ending")
+
+
+def test_sizes_past_the_limits_are_refused(read):
+    with pytest.raises(InputError, match="limit of 1 MB"), size_limit(10**6):
+        read(gzip.compress(CLEAN.encode() * 20_000))
     with pytest.raises(InputError, match="limit of 5,000 columns"):
         read([row + ",1" * 5000 for row in ROWS])
     with pytest.raises(InputError, match="limit of 50,000,000 hours"):

@@ -11,7 +11,8 @@ from models_export.reading.files.grid import grid_numbers, read_grid
 from models_export.reading.labels import read_labels
 from models_export.reading.levels import read_levels
 from models_export.reading.options import ReadOptions
-from models_export.reading.surroundings import read_holidays, read_weather
+from models_export.reading.surroundings import read_holidays
+from models_export.reading.weather import read_weather
 from models_export.series import Label
 
 ZONE = ZoneInfo("UTC")
