@@ -1,62 +1,41 @@
-"""What a bridge keeps on disk."""
+"""What a bridge keeps on disk: its settings, its keys and, with SQLite, its database."""
 
 from pathlib import Path
 
-from sqlalchemy import select
-
 from cloud_bridge.database.connection import Database
-from cloud_bridge.database.tables import Device
+from cloud_bridge.database.statements import lock
 from cloud_bridge.defaults import LOOPBACK, MQTT_PORT
 from cloud_bridge.fleet.enrolment import Enrolment
-from cloud_bridge.fleet.rollout import sign_again
-from cloud_bridge.operations import audit
+from cloud_bridge.fleet.keys import add_key, current_keys, has_keys, secret_key
 from cloud_bridge.settings import SETTINGS_FILE, load_settings
 from firmware_py.errors import InputError
 from models_export.export.signing import SigningKey
 
-DATABASE_FILE, KEY_FILE, SPARE_KEY_FILE = "bridge.db", "signing-key.pem", "spare-key.pem"
-
-_keys_by_pem: dict[bytes, SigningKey] = {}
+DATABASE_FILE = "bridge.db"
 
 
 class DataFolder:
-    def __init__(self, path: Path) -> None:
-        if path.exists() and not path.is_dir():
-            raise InputError(f"{path} is a file. --data names a folder.")
-        path.mkdir(mode=0o700, parents=True, exist_ok=True)
-        self.path, self.settings = path, load_settings(path)
-        self.database = Database(self.settings.database or path / DATABASE_FILE)
-        if self.settings.database and not self._has_devices():
-            self.require_keys()
+    """Opening one starts a bridge there, or brings an earlier release's up to date."""
 
-    def require_keys(self) -> None:
-        """A second machine must not make keys of its own, which no device would trust."""
-        for name in (KEY_FILE, SPARE_KEY_FILE):
-            if self.settings.database and not (self.path / name).exists():
-                if self._has_devices():
-                    raise InputError(f"{self.path} has no {name}. Copy it from the first bridge.")
-                _open_key(self.path / name)
+    def __init__(self, path: Path) -> None:
+        self.path, self.database = path, open_database(path)
+        self.settings = load_settings(path)
+        with self.database.read() as session:
+            is_new = not has_keys(session)
+        if is_new:
+            self._make_keys()
 
     @property
     def key(self) -> SigningKey:
         """The key that signs now, even if another process has just rotated it."""
-        self.require_keys()
-        return _open_key(self.path / KEY_FILE)
+        with self.database.read() as session:
+            return secret_key(self.path, current_keys(session).signing)
 
     @property
     def model_keys(self) -> list[str]:
-        """Devices trust the spare key from the start, so that a rotation needs no visit."""
-        return [self.key.public, _open_key(self.path / SPARE_KEY_FILE).public]
-
-    def rotate_key(self, actor: str) -> None:
-        """The spare key takes over, the old one is destroyed, and a new spare is made."""
-        self.require_keys()
-        spare = _open_key(self.path / SPARE_KEY_FILE)
-        with self.database.write() as session:
-            sign_again(session, spare)
-            audit.record(session, actor, "rotated the signing key", "", f"to {spare.public[:16]}…")
-        (self.path / SPARE_KEY_FILE).replace(self.path / KEY_FILE)
-        _open_key(self.path / SPARE_KEY_FILE)
+        """The public keys that devices are to trust."""
+        with self.database.read() as session:
+            return [key.public for key in current_keys(session)]
 
     def enrolment(self, embedded_port: int = MQTT_PORT) -> Enrolment:
         broker = self.settings.broker
@@ -68,20 +47,22 @@ class DataFolder:
     def close(self) -> None:
         self.database.close()
 
-    def _has_devices(self) -> bool:
-        with self.database.read() as session:
-            return session.scalar(select(Device.id).limit(1)) is not None
+    def _make_keys(self) -> None:
+        with self.database.write() as session:
+            lock(session, "keys")
+            if not has_keys(session):  # Another bridge may have started at the same moment.
+                add_key(session, self.path)
+                add_key(session, self.path)
+
+
+def open_database(path: Path) -> Database:
+    """The database of the data folder at `path`. Both are made if they are not there."""
+    if path.exists() and not path.is_dir():
+        raise InputError(f"{path} is a file. --data names a folder.")
+    path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return Database(load_settings(path).database or path / DATABASE_FILE)
 
 
 def require_bridge(path: Path) -> None:
     if not any((path / name).exists() for name in (DATABASE_FILE, SETTINGS_FILE)):
         raise InputError(f"{path} holds no bridge. `bridge serve` or `device add` starts one.")
-
-
-def _open_key(path: Path) -> SigningKey:
-    """Checking an RSA key is slow, so it is done again only when the file has changed."""
-    if not path.exists():
-        return SigningKey.open(path)
-    if (pem := path.read_bytes()) not in _keys_by_pem:
-        _keys_by_pem[pem] = SigningKey.open(path)
-    return _keys_by_pem[pem]

@@ -1,5 +1,6 @@
 """bridge.toml in the data folder. Without it the bridge uses SQLite and its own broker."""
 
+import json
 import tomllib
 from pathlib import Path
 from typing import Annotated
@@ -50,7 +51,8 @@ def load_settings(folder: Path) -> Settings:
         settings = Settings.model_validate(tomllib.loads(path.read_text("utf-8-sig")))
     except ValidationError as error:
         first = error.errors()[0]
-        cause = "there is no such setting" if first["type"] == "extra_forbidden" else first["msg"]
+        is_unknown = first["type"] == "extra_forbidden"
+        cause = "there is no such setting in this release" if is_unknown else first["msg"]
         raise InputError(f"{path}, {'.'.join(map(str, first['loc']))}: {cause}") from error
     except ValueError as error:
         raise InputError(f"{path} is not TOML in UTF-8: {error}") from error
@@ -60,3 +62,14 @@ def load_settings(folder: Path) -> Settings:
         )
         return settings.model_copy(update={"broker": broker})
     return settings
+
+
+def add_settings(folder: Path, name: str, table: BrokerSettings | Retention) -> None:
+    """Append a table, so that what the administrator wrote stays as it is."""
+    values = table.model_dump(exclude_unset=True)
+    lines = [f"{key} = {json.dumps(value)}\n" for key, value in values.items()]
+    path = folder / SETTINGS_FILE
+    path.touch()
+    path.chmod(0o600)
+    with path.open("a", encoding="utf-8") as file:
+        file.writelines([f"\n[{name}]\n", *lines])

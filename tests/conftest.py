@@ -7,13 +7,12 @@ import shutil
 import subprocess
 import sys
 from collections import namedtuple
-from contextlib import closing
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-from cloud_bridge.service import Bridge
+from cloud_bridge.service import SimulatorBridge
 from edge.launcher import main
 from models_export.export.signing import SigningKey
 
@@ -89,5 +88,5 @@ def signing_key():
 
 @pytest.fixture
 def bridge(tmp_path):
-    with closing(Bridge(tmp_path / "bridge")) as running:
+    with SimulatorBridge(tmp_path / "bridge") as running:
         yield running

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from sqlalchemy import select
+from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
 from cloud_bridge import web_client
@@ -91,8 +92,10 @@ def take_from_folder(database: Database, folder: Path) -> None:
             weather = read_area_weather(area, path)
             with database.write() as session:
                 store_weather(session, area, weather)
-        except (InputError, PermissionError) as error:
-            log.warning("%s", error)
+        except (SQLAlchemyError, FileNotFoundError):  # No fault of the file's.
+            raise
+        except Exception as error:  # Left in place, it would hold up all later files.
+            log.warning("%s: %s", path, error)
             moved = _move(path, "failed")
             moved.with_name(f"{path.name}.why.txt").write_text(f"{error}\n", "utf-8", "replace")
         else:

@@ -1,5 +1,6 @@
 """Commands that write and restore backups."""
 
+import sys
 from pathlib import Path
 
 import typer
@@ -23,5 +24,6 @@ def restore(file: Path, data: Data) -> None:
     """Restore a backup into a new folder, or the empty database that its bridge.toml names."""
     from cloud_bridge import backup
 
-    with opened(data, may_be_new=True) as folder:
-        print(f"{backup.restore(file, folder):,} rows and the keys are restored")
+    print(f"{backup.restore(file, data):,} rows and the keys are restored")
+    if (old := data / backup.OLD_SETTINGS_FILE).exists():
+        print(f"To use the old broker again, copy [broker] from {old}.", file=sys.stderr)

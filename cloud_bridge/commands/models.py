@@ -36,11 +36,19 @@ def keys(
     rotate: Annotated[
         bool, typer.Option("--rotate", help="Sign with the spare key, and make a new spare.")
     ] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Rotate even if devices do not trust the spare.")
+    ] = False,
 ) -> None:
     """Print the public keys that devices should trust: the signing key and the spare."""
+    from cloud_bridge.fleet.rotation import name_some, rotate_key, without_the_spare
     from cloud_bridge.operations.audit import COMMAND_LINE
 
     with opened(data) as folder:
         if rotate:
-            folder.rotate_key(COMMAND_LINE)
+            rotate_key(folder, COMMAND_LINE, force=force)
         print(folder.enrolment().trusted_keys, end="")
+        with folder.database.read() as session:
+            behind = without_the_spare(session)
+    if behind:
+        print(f"Before the next rotation, give these keys to {name_some(behind)}.", file=sys.stderr)

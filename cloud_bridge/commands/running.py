@@ -35,7 +35,7 @@ def serve(
     _run_as_a_service()
     with (
         suppress(KeyboardInterrupt),
-        Bridge(data, port, mqtt_port, listen, True, scheduler) as bridge,
+        Bridge(data, port=port, mqtt_port=mqtt_port, listen=listen, scheduler=scheduler) as bridge,
     ):
         print(f"Portal: {bridge.url}\nBroker: {bridge.mqtt_host}:{bridge.mqtt_port}", flush=True)
         threading.Event().wait()

@@ -1,16 +1,14 @@
 """Opens the database, SQLite or PostgreSQL, and brings its schema up to date."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from alembic import command
-from alembic.config import Config
-from alembic.util import CommandError
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DatabaseError
 from sqlalchemy.orm import sessionmaker
 
-from cloud_bridge.database.statements import lock
+from cloud_bridge.database.schema import upgrade
 from firmware_py.errors import InputError
 
 
@@ -25,26 +23,19 @@ class Database:
         writer = self.engine.execution_options(writes=True)
         self.read = sessionmaker(self.engine, expire_on_commit=False)
         self.write = sessionmaker(writer, expire_on_commit=False).begin
-        try:
-            with self.write() as session:
-                lock(session, "schema")
-                command.upgrade(migration_config(session.connection()), "head")
-        except DatabaseError as error:
-            self.close()
-            cause = str(error.orig).splitlines()[0]
-            raise InputError(f"cannot open the database {self.engine.url}: {cause}") from error
-        except CommandError as error:
-            self.close()
-            raise InputError(f"{self.engine.url} was written by a later release") from error
+        # The rest of a URL may hold a password.
+        name = str(place) if isinstance(place, Path) else str(self.engine.url.set(query={}))
+        with ExitStack() as on_failure:
+            on_failure.callback(self.close)
+            try:
+                upgrade(self.engine, name)
+            except DatabaseError as error:
+                cause = str(error.orig).splitlines()[0]
+                raise InputError(f"cannot open the database {name}: {cause}") from error
+            on_failure.pop_all()
 
     def close(self) -> None:
         self.engine.dispose()
-
-
-def migration_config(connection: Connection) -> Config:
-    config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", "cloud_bridge.database:migrations")
-    return config
 
 
 def _postgresql(text: str) -> Engine:
@@ -55,16 +46,27 @@ def _postgresql(text: str) -> Engine:
     if url is None or url.drivername not in ("postgresql", "postgres"):
         raise InputError("database must look like postgresql://USER:PASSWORD@HOST/NAME")
     try:
-        return create_engine(
+        engine = create_engine(
             url.set(drivername="postgresql+psycopg"),
             pool_pre_ping=True,
-            connect_args={"connect_timeout": 10},
+            connect_args={"connect_timeout": 10, "keepalives_idle": 60, "client_encoding": "utf8"},
         )
     except ImportError as error:
         raise InputError("PostgreSQL needs: pip install 'metercast[cluster]'") from error
+    event.listen(engine, "connect", _check_postgresql)
+    return engine
+
+
+def _check_postgresql(connection: Any, _: Any) -> None:
+    # In another encoding some text could not be stored, and would hold up its device's records.
+    if connection.info.parameter_status("server_encoding") != "UTF8":
+        connection.close()
+        raise InputError("the database's encoding must be UTF8: createdb -E UTF8 -T template0 NAME")
 
 
 def _sqlite(path: Path) -> Engine:
+    if not path.exists():
+        path.touch(0o600)  # Its folder may be one that others can read.
     engine = create_engine(URL.create("sqlite", database=str(path)), max_overflow=-1)
     event.listen(engine, "connect", _configure_sqlite)
     event.listen(engine, "begin", _begin_sqlite)

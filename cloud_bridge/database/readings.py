@@ -1,4 +1,6 @@
-"""A meter's stored total, and the latest forecast as it was issued."""
+"""A meter's stored total, and forecasts as they were issued."""
+
+from typing import Any
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
@@ -20,4 +22,13 @@ def latest_forecast(session: Session, point: Point, until_s: int = 2**32) -> For
     record = session.scalar(
         query.order_by(ForecastRow.start_s.desc(), ForecastRow.id.desc()).limit(1)
     )
-    return Forecast.parse(codec.decode(record)[1:]) if record else None
+    return stored_forecast(record) if record else None
+
+
+def forecast_row(point_id: int, forecast: Forecast, now_s: int) -> dict[str, Any]:
+    record = codec.encode(forecast.to_wire())
+    return {"point_id": point_id, "start_s": forecast.start_s, "stored_s": now_s, "record": record}
+
+
+def stored_forecast(record: bytes) -> Forecast:
+    return Forecast.parse(codec.decode(record)[1:])

@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 
 from cloud_bridge.database import tables
 from cloud_bridge.database.connection import Database
-from cloud_bridge.database.tables import AlertRow, Deployment, Job, ModelRow
+from cloud_bridge.database.tables import AlertRow, Deployment, Device, Job, ModelRow
 from cloud_bridge.database.tables.models import HELD_BACK
 from cloud_bridge.settings import Retention
 from firmware_py.local_time import DAY_S
@@ -18,8 +18,11 @@ _HOUSEKEEPING_DAYS = 30
 
 def expire(database: Database, retention: Retention, now_s: int) -> int:
     """Returns the number of rows removed."""
+    with database.read() as session:
+        now_s = _confirmed_s(session, now_s)
+    # Whole days, because a day is scored again from those of its forecasts that are left.
     forecasts_s, events_s, hours_s = (
-        now_s - days * DAY_S
+        (now_s // DAY_S - days) * DAY_S
         for days in (retention.forecast_days, retention.event_days, retention.hour_days)
     )
     forecasts, events = tables.ForecastRow, tables.EventRow
@@ -41,11 +44,18 @@ def expire(database: Database, retention: Retention, now_s: int) -> int:
         removed = _remove(session, tables.WeatherHour, tables.WeatherHour.start_s < hours_s)
         removed += _housekeeping(session, now_s)
     for first in range(1, last_id + 1, _POINTS_AT_ONCE):
+        # With a list the index leads to each point's old rows. With a range, all rows are read.
+        ids = range(first, min(first + _POINTS_AT_ONCE, last_id + 1))
         with database.write() as session:
             for key, old in by_point:
-                some = key.between(first, first + _POINTS_AT_ONCE - 1)
-                removed += _remove(session, key.class_, some & old)
+                removed += _remove(session, key.class_, key.in_(ids) & old)
     return removed
+
+
+def _confirmed_s(session: Session, now_s: int) -> int:
+    """No later than the devices bear out, so that a server with a wrong date deletes nothing."""
+    told_s = session.scalar(select(func.max(Device.health_s + Device.clock_offset_s)))
+    return now_s if told_s is None else min(now_s, told_s + DAY_S)
 
 
 def _housekeeping(session: Session, now_s: int) -> int:

@@ -23,6 +23,13 @@ def lock(session: Session, name: str) -> None:
         session.execute(select(func.pg_advisory_xact_lock(zlib.crc32(name.encode()))))
 
 
+def limit_pauses(session: Session, limit_s: float) -> None:
+    """The server ends this transaction, and frees its rows, if it hears nothing for so long."""
+    if is_postgresql(session):
+        setting, limit_ms = "idle_in_transaction_session_timeout", round(1000 * limit_s)
+        session.execute(select(func.set_config(setting, str(limit_ms), True)))
+
+
 def insert_into(session: Session, entity: type[Base]) -> postgresql.Insert | sqlite.Insert:
     """An insert that can take an ON CONFLICT clause."""
     table = cast(Table, entity.__table__)

@@ -9,11 +9,11 @@ from sqlalchemy import delete, false, func, select, update
 from sqlalchemy.orm import Session
 
 from cloud_bridge.database.connection import Database
+from cloud_bridge.database.readings import stored_forecast
 from cloud_bridge.database.statements import upsert
 from cloud_bridge.database.tables import ForecastRow, HourRow, Score
 from cloud_bridge.demand.history import volumes_ml
 from firmware_py.local_time import DAY_S, HOUR_S
-from firmware_py.wire import codec
 from firmware_py.wire.records import Forecast
 from models_export.series import Floats
 
@@ -66,7 +66,7 @@ def _score_day(session: Session, point_ids: Sequence[int], day_s: int) -> int:
     )
     issued: dict[tuple[int, int], list[Forecast]] = defaultdict(list)
     for point_id, record in session.connection().execute(taken).all():
-        forecast = Forecast.parse(codec.decode(record)[1:])
+        forecast = stored_forecast(record)
         issued[point_id, forecast.model_version].append(forecast)
     matrix = volumes_ml(session, point_ids, day_s, day_s + 2 * DAY_S)
     actual = dict(zip(point_ids, matrix, strict=True))

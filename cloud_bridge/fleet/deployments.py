@@ -1,6 +1,6 @@
 """The model that each meter should run. It is offered until the meter answers."""
 
-from sqlalchemy import Select, exists, literal, select, true
+from sqlalchemy import BigInteger, Select, exists, literal, select, true, update
 from sqlalchemy.orm import Session
 
 from cloud_bridge.database.statements import insert_into
@@ -36,9 +36,14 @@ def catch_up(session: Session, device: Device) -> None:
 
 
 def note_report(session: Session, meter_id: int, report: ModelReport) -> None:
-    deployment = session.get(Deployment, (meter_id, report.kind))
-    if deployment and deployment.model_id == report.offered_version:
-        deployment.running_version, deployment.refusal = report.running_version, report.refusal
+    # In one statement, or the answer could be booked to a model that is deployed meanwhile.
+    offered = update(Deployment).where(
+        Deployment.meter_id == meter_id,
+        Deployment.kind == report.kind,
+        Deployment.model_id == literal(report.offered_version, BigInteger),
+    )
+    answered = offered.values(running_version=report.running_version, refusal=report.refusal)
+    if session.scalar(answered.returning(Deployment.meter_id)):
         settle(session, report.kind, meter_id)
 
 

@@ -1,17 +1,20 @@
 """Enrolling devices and finding their meters."""
 
-from sqlalchemy import func, select
+import time
+
+from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from cloud_bridge import checks
 from cloud_bridge.areas.registry import ensure_area
 from cloud_bridge.credentials import broker_hash, matches_broker_hash, new_secret
 from cloud_bridge.database.statements import insert_new
-from cloud_bridge.database.tables import Device, Group, Meter
+from cloud_bridge.database.tables import Deployment, Device, Group, Meter
 from cloud_bridge.defaults import DEFAULT
 from cloud_bridge.fleet.deliveries import CALENDAR, WEATHER, introduce_meter, meter_ids, owe
 from cloud_bridge.fleet.deployments import catch_up
-from cloud_bridge.operations import audit
+from cloud_bridge.fleet.keys import current_keys
+from cloud_bridge.operations import alerts, audit
 from firmware_py.errors import InputError
 from firmware_py.wire.envelopes import check_name
 from firmware_py.wire.health import MAX_METERS
@@ -30,7 +33,9 @@ def enrol(
     if find_device(session, check_name(name, "a device's name")):
         raise InputError(f"there is already a device {name}")
     password = new_secret()
-    device = Device(name=name, password_hash=broker_hash(password))
+    device = Device(
+        name=name, password_hash=broker_hash(password), key_ids=current_keys(session).ids
+    )
     detail = _place(session, device, timezone, group, area, canary)
     session.add(device)
     audit.record(session, actor, "enrolled a device", name, detail)
@@ -52,13 +57,23 @@ def renew_password(session: Session, device: Device, actor: str) -> str:
     """Returns the new password. It also lets a revoked device in again."""
     password = new_secret()
     device.password_hash = broker_hash(password)
+    if device.revoked_s is not None:
+        # It does not raise again what it takes to be open, and it will end those that are over.
+        alerts.reopen_all(session, meter_ids(Device.id == device.id), device.revoked_s)
+        device.revoked_s = None
+        catch_up(session, device)
     audit.record(session, actor, "renewed a device's password", device.name)
     return password
 
 
 def revoke(session: Session, device: Device, actor: str) -> None:
     """From now on nothing is taken from the device or sent to it. Its data stay."""
+    theirs = meter_ids(Device.id == device.id)
     device.password_hash, device.online = "", False
+    device.revoked_s = device.revoked_s or int(time.time())
+    alerts.resolve_all(session, theirs, device.revoked_s)
+    # Or a roll-out would wait for its answer for ever.
+    session.execute(delete(Deployment).where(Deployment.meter_id.in_(theirs)))
     audit.record(session, actor, "revoked a device", device.name)
 
 

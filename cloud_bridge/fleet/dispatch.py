@@ -1,12 +1,14 @@
 """Turns what meters are owed into commands, from the state of things when they are sent."""
 
+import logging
 import math
 from collections.abc import Callable
-from datetime import date
+from datetime import UTC, datetime
 from functools import cache
 from typing import NamedTuple
 
 from sqlalchemy import select, true
+from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
 from cloud_bridge.areas.conditions import conditions_at, weather_between
@@ -26,6 +28,8 @@ from firmware_py.wire.commands import (
 )
 from firmware_py.wire.envelopes import encode_command
 from models_export.conditions import RAIN, TEMPERATURE
+
+log = logging.getLogger(__name__)
 
 AT_ONCE = 100
 _HISTORY_SENDS = 4  # History is of use only while the device is new.
@@ -52,10 +56,16 @@ def due_commands(session: Session, now_s: int) -> list[Outgoing]:
     for delivery in sorted(owed, key=lambda delivery: delivery.subject == HISTORY):
         meter, subject = meters[delivery.meter_id], delivery.subject
         note_sent(delivery, now_s)
-        command = compose(subject, meter)
-        if command and meter.device.password_hash:
-            payload = encode_command(meter.name, command)
-            outgoing.append(Outgoing(meter.device.name, subject, payload))
+        try:
+            command = compose(subject, meter)
+            if command and meter.device.password_hash:
+                payload = encode_command(meter.name, command)
+                outgoing.append(Outgoing(meter.device.name, subject, payload))
+        except SQLAlchemyError:
+            raise
+        except Exception:  # It would come first every time, and no meter would get anything.
+            log.exception("cannot send %s its %s", meter.path, subject)
+            continue
         spent = subject == HISTORY and delivery.sends >= _HISTORY_SENDS
         if spent or (not command and subject != WEATHER):  # Stored weather may yet come into view.
             session.delete(delivery)
@@ -79,7 +89,7 @@ def _composer(session: Session, now_s: int) -> Callable[[str, Meter], Command | 
 
 def _calendar(session: Session, place: tuple[str, str], now_s: int) -> CalendarUpdate:
     # From a whole month, so that a repeat is the same command and costs the device no write.
-    first = date.fromtimestamp(now_s - _CALENDAR_BACK_S).replace(day=1)
+    first = datetime.fromtimestamp(now_s - _CALENDAR_BACK_S, UTC).date().replace(day=1)
     conditions = conditions_at(session, place, 0, 0)
     start_s = conditions.midnight_s(first)
     calendar = conditions.calendar(start_s, start_s + _CALENDAR_AHEAD_S)

@@ -7,10 +7,10 @@ from sqlalchemy import case, select
 from sqlalchemy.orm import Session
 
 from cloud_bridge.database.statements import upsert
-from cloud_bridge.database.tables import AlertRow, Deployment, Device, MeterStatus
+from cloud_bridge.database.tables import Deployment, Device, MeterStatus
 from cloud_bridge.fleet import deliveries
 from cloud_bridge.fleet.deployments import offer_again
-from cloud_bridge.operations.alerts import alerts, resolve
+from cloud_bridge.operations.alerts import resolve_all
 from firmware_py.local_time import HOUR_S
 from firmware_py.model.bundle import FORECAST
 from firmware_py.wire.health import Health, MeterHealth
@@ -33,9 +33,7 @@ def condition(device: Device, now_s: int) -> str:
 def note_replaced(session: Session, device: Device, now_s: int) -> None:
     """A device with a new store has forgotten its history, models, alerts and all it was told."""
     theirs = deliveries.meter_ids(Device.id == device.id)
-    # It would never end them itself. If a leak goes on, it raises a new alert.
-    for row in session.scalars(alerts(open_only=True).where(AlertRow.point_id.in_(theirs))).all():
-        resolve(session, row, now_s)
+    resolve_all(session, theirs, now_s)  # If a leak goes on, it raises a new alert.
     deliveries.owe(session, deliveries.HISTORY, theirs)
     deliveries.note_reconnected(session, [device.id])
     for deployment in session.scalars(select(Deployment).where(Deployment.meter_id.in_(theirs))):
@@ -43,7 +41,10 @@ def note_replaced(session: Session, device: Device, now_s: int) -> None:
 
 
 class Reports:
-    """The health messages of one transaction."""
+    """What one transaction learns of devices.
+
+    Workers share the messages, so those of one device may be dealt with out of order.
+    """
 
     def __init__(self, session: Session) -> None:
         self._session = session
@@ -53,14 +54,22 @@ class Reports:
     def add(
         self, device: Device, health: Health, meters: Mapping[int, MeterHealth], received_s: int
     ) -> None:
-        if not device.online:
-            self._reconnected.add(device.id)
-        device.online, device.runs_onnx = True, health.runs_onnx
+        self._note_online(device)
+        device.runs_onnx, device.key_ids = health.runs_onnx, health.key_ids
         device.health_s, device.clock_offset_s = received_s, health.time_s - received_s
         device.queued, device.dropped = health.queued, health.dropped
         for meter_id, meter in meters.items():
             status = {name: getattr(meter, name) for name in _STATUS_FIELDS}
             self._statuses[meter_id] = {"meter_id": meter_id, **status}
+
+    def add_last_will(self, device: Device, received_s: int) -> None:
+        if received_s >= (device.health_s or 0):
+            device.online, device.offline_s = False, received_s
+
+    def add_batch(self, device: Device, received_s: int) -> None:
+        """Health is sent only once for a connection, and the bridge may have missed it."""
+        if device.offline_s is not None and received_s > device.offline_s:
+            self._note_online(device)
 
     def write(self) -> None:
         session = self._session
@@ -80,3 +89,8 @@ class Reports:
         )
         for deployment in session.scalars(lost).all():
             offer_again(session, deployment)
+
+    def _note_online(self, device: Device) -> None:
+        if not device.online:
+            self._reconnected.add(device.id)
+        device.online, device.offline_s = True, None

@@ -36,8 +36,11 @@ def models(group: str | None = None) -> Select[ModelRow]:
 
 
 def current_model(session: Session, group: str, kind: str) -> Model:
+    """The fleet's, unless there is none or an earlier release trained it on other features."""
     row = session.scalar(models(group).filter_by(kind=kind, stage=FLEET).limit(1))
-    return open_bundle(row.bundle, None) if row else shipped_model(kind)
+    shipped = shipped_model(kind)
+    model = open_bundle(row.bundle, None) if row else shipped
+    return model if model.feature_set == shipped.feature_set else shipped
 
 
 def change_group(
@@ -67,6 +70,8 @@ def introduce(
             _enter(session, row, WAITING, "passed the gate", audit.BRIDGE)
         else:
             _release(session, row, "passed the gate", audit.BRIDGE)
+    else:
+        row.note = "not enough better than the current model to pass the gate"
     return row
 
 
@@ -99,8 +104,7 @@ def finish_roll_backs(session: Session, key: SigningKey) -> None:
     lock(session, "models")
     for bad in session.scalars(select(ModelRow).filter_by(stage=ROLLING_BACK)).all():
         first_bad = bad.restores or bad.id
-        served = models(bad.group).filter_by(kind=bad.kind).where(ModelRow.id < first_bad)
-        good = session.scalar(served.where(ModelRow.stage.in_([FLEET, SUPERSEDED])).limit(1))
+        good = _predecessor(session, bad)
         weights = open_bundle(good.bundle, None) if good else shipped_model(bad.kind)
         origin = 0 if good is None else good.id if good.restores is None else good.restores
         verdict = f"the weights of {f'model {origin}' if origin else 'the shipped model'}"
@@ -122,6 +126,16 @@ def sign_again(session: Session, key: SigningKey) -> None:
     live = select(ModelRow).where(ModelRow.stage.in_([WAITING, CANARY, FLEET]) | offered)
     for row in session.scalars(live).all():
         _sign(row, open_bundle(row.bundle, None), key)
+
+
+def _predecessor(session: Session, bad: ModelRow) -> ModelRow | None:
+    """The last model that served before these weights, if their devices can run it."""
+    served = (
+        models(bad.group).filter_by(kind=bad.kind).where(ModelRow.id < (bad.restores or bad.id))
+    )
+    good = session.scalar(served.where(ModelRow.stage.in_([FLEET, SUPERSEDED])).limit(1))
+    features = {open_bundle(row.bundle, None).feature_set for row in (good, bad) if row}
+    return good if len(features) == 1 else None
 
 
 def _add(

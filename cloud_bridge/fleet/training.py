@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 from statistics import median_high
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, LargeBinary, func, select
 from sqlalchemy.orm import Session
 
 from cloud_bridge.areas.conditions import conditions_at
@@ -55,10 +55,14 @@ def train_end_uses(database: Database, group: str, key: SigningKey) -> ModelRow:
     """An end-use model from customers' corrections."""
     with database.read() as session:
         current = _model_to_beat(session, group, END_USE)
-        corrected, corrected_unseen = _events(session, group, EventRow.corrected_use.is_not(None))
+        # Devices on another release may describe events otherwise. Those stay, but teach nothing.
+        feature_set = func.substr(EventRow.features, 1, 1, type_=LargeBinary)
+        usable = feature_set == bytes([current.feature_set])
+        is_corrected = EventRow.corrected_use.is_not(None)
+        corrected, corrected_unseen = _events(session, group, usable & is_corrected)
         if min(len(corrected), 2 * len(corrected_unseen)) < MIN_CORRECTIONS * 2 // 3:
             raise TooLittleHistory(f"training needs about {MIN_CORRECTIONS} corrected events")
-        others, others_unseen = _events(session, group, EventRow.corrected_use.is_(None))
+        others, others_unseen = _events(session, group, usable & ~is_corrected)
     candidate = refine_end_use(current, corrected, others)
     new, old = (share_right(model, corrected_unseen) for model in (candidate, current))
     kept, had = (share_right(model, others_unseen) for model in (candidate, current))
@@ -111,7 +115,7 @@ def _events(
 ) -> tuple[list[Event], list[Event]]:
     """(to train on, to judge by). An event's side never changes, so no model sees the second."""
     theirs = EventRow.meter_id.in_(meter_ids(Device.group == group))
-    query = select(EventRow).where(theirs, which, EventRow.features != b"")
+    query = select(EventRow).where(theirs, which)
     sides: tuple[list[Event], list[Event]] = [], []
     for row in session.scalars(query.order_by(EventRow.id.desc()).limit(_MAX_EVENTS)):
         event = Event(row.start_s, row.end_s, row.volume_ml, row.label, 0, row.features)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection
 from contextlib import closing
 
 from sqlalchemy import select
+from sqlalchemy.exc import OperationalError
 
 from cloud_bridge import metrics
 from cloud_bridge.data_folder import DataFolder
@@ -55,8 +56,10 @@ class JobRunner:
         with closing(Repeating("lease", lambda: self._renew(job), queue.LEASE_S / 4)):
             state, result = self._run(job)
         with self._database.write() as session:
-            queue.amend(session, job, state=state, result=result, finished_s=int(self._clock()))
-        metrics.JOBS.labels(job.kind, state).inc()
+            finished_s = None if state == QUEUED else int(self._clock())
+            queue.amend(session, job, state=state, result=result, finished_s=finished_s)
+        if state != QUEUED:
+            metrics.JOBS.labels(job.kind, state).inc()
         return True
 
     def _run(self, job: Job) -> tuple[str, str]:
@@ -70,7 +73,9 @@ class JobRunner:
             return FAILED, str(error).replace("\0", "")[:500]
         except Exception as error:
             log.exception("job %d, %s %s", job.id, job.kind, job.subject)
-            return FAILED, f"{type(error).__name__}: see the bridge's log"
+            # A deadlock, or a restart of the database, is no fault of the job's.
+            again = isinstance(error, OperationalError) and job.attempts < queue.MAX_ATTEMPTS
+            return QUEUED if again else FAILED, f"{type(error).__name__}: see the bridge's log"
 
     def _renew(self, job: Job) -> None:
         with self._database.write() as session:

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 
 from cloud_bridge import metrics
 from cloud_bridge.database.connection import Database
-from cloud_bridge.database.statements import upsert
+from cloud_bridge.database.statements import limit_pauses, upsert
 from cloud_bridge.database.tables import Device, Meter, Receipt, Reject
 from cloud_bridge.fleet import deliveries, health
 from cloud_bridge.fleet.devices import meter_of
@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 MAX_REJECTS = 10_000
 MAX_STORES = 8  # Of one device. A store that was replaced so often is gone for good.
 _KEPT_BYTES = 4096
+_FROZEN_S = 60.0  # A worker whose machine hangs holds devices that all the others wait for.
 # One record can span years. Past this many rows, the rest wait for the device to send them again.
 _MAX_ROWS = 100_000
 _OUTAGES = (OperationalError, InterfaceError, PoolTimeout, OSError)
@@ -45,6 +46,7 @@ def ingest_all(database: Database, messages: Sequence[Message]) -> list[tuple[st
     """Returns (device, acknowledgement) for each batch, after the commit."""
     try:
         with database.write() as session:
+            limit_pauses(session, _FROZEN_S)
             intake = _Intake(session, {message.device for message in messages})
             acks = [(m.device, ack) for m in messages if (ack := intake.take(m))]
             intake.finish()
@@ -122,7 +124,7 @@ class _Intake:
     def _take_health(self, device: Device, message: Message) -> None:
         report = decode_health(message.payload)
         if report is None:
-            device.online = False
+            self._reports.add_last_will(device, message.received_s)
             return
         meters = {self._meter_id(device, name): meter for name, meter in report.meters.items()}
         self._reports.add(device, report, meters, message.received_s)
@@ -132,6 +134,7 @@ class _Intake:
         store, entries = decode_batch(message.payload)
         seen, done = self._seen(device, store), []
         self._heard.add(device.id)
+        self._reports.add_batch(device, message.received_s)
         for sequence, meter, wire in entries:
             if sequence in seen:
                 self.duplicates += 1

@@ -12,7 +12,7 @@ from cloud_bridge.credentials import broker_hash, new_secret
 from cloud_bridge.data_folder import DataFolder
 from cloud_bridge.database.tables import Device
 from cloud_bridge.mqtt.certificates import CA_FILE, Authority
-from cloud_bridge.settings import SETTINGS_FILE, BrokerSettings
+from cloud_bridge.settings import SETTINGS_FILE, BrokerSettings, add_settings
 from firmware_py.errors import InputError
 from firmware_py.wire.codec import MAX_BYTES
 from firmware_py.wire.envelopes import ACKS, COMMANDS, HEALTH, RECORDS, topic
@@ -124,16 +124,9 @@ def _add_broker_settings(folder: DataFolder, listeners: Listeners) -> BrokerSett
         port=listeners.bridge_port,
         device_port=listeners.device_port,
         password=new_secret(),
+        ca_file=CA_FILE,
     )
-    path = folder.path / SETTINGS_FILE
-    path.touch()
-    path.chmod(0o600)
-    with path.open("a", encoding="utf-8") as file:
-        file.write(
-            f'\n[broker]\nhost = "{broker.host}"\nport = {broker.port}\n'
-            f'device_port = {broker.device_port}\npassword = "{broker.password}"\n'
-            f'ca_file = "{CA_FILE}"\n'
-        )
+    add_settings(folder.path, "broker", broker)
     return broker
 
 

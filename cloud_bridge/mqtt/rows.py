@@ -6,13 +6,13 @@ from sqlalchemy import case
 from sqlalchemy.orm import Session
 
 from cloud_bridge.checks import MAX_ML_PER_H
+from cloud_bridge.database.readings import forecast_row
 from cloud_bridge.database.statements import insert_into
 from cloud_bridge.database.tables import EventRow, ForecastRow, HourRow
 from cloud_bridge.fleet.deployments import note_report
 from cloud_bridge.operations.alerts import store_alert
 from firmware_py.errors import MessageError
 from firmware_py.local_time import HOUR_S
-from firmware_py.wire import codec
 from firmware_py.wire.fields import MAX_TIME_S
 from firmware_py.wire.records import Alert, Event, Forecast, Hours, ModelReport, Record
 
@@ -72,11 +72,6 @@ class PendingRows:
 
 
 _EVENT_FIELDS = ("start_s", "end_s", "volume_ml", "end_use", "confidence", "features")
-
-
-def forecast_row(point_id: int, forecast: Forecast, now_s: int) -> dict[str, Any]:
-    record = codec.encode(forecast.to_wire())
-    return {"point_id": point_id, "start_s": forecast.start_s, "stored_s": now_s, "record": record}
 
 
 def _check(volume_ml: int, end_s: int) -> None:

@@ -2,7 +2,7 @@
 
 import time
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, select, update
 from sqlalchemy.orm import Session, selectinload
 
 from cloud_bridge.database.statements import insert_into
@@ -29,6 +29,18 @@ def acknowledge(session: Session, alert: AlertRow, actor: str) -> None:
 def resolve(session: Session, row: AlertRow, now_s: int) -> None:
     ended = Alert(row.kind, row.opened_s, max(now_s, row.opened_s), row.flow_ml_per_h)
     store_alert(session, row.point_id, ended, now_s)
+
+
+def resolve_all(session: Session, points: Select[int], now_s: int) -> None:
+    """For meters that will never end their alerts themselves."""
+    for row in session.scalars(alerts(open_only=True).where(AlertRow.point_id.in_(points))).all():
+        resolve(session, row, now_s)
+
+
+def reopen_all(session: Session, points: Select[int], resolved_s: int) -> None:
+    """Undo the `resolve_all` of that time."""
+    ended = update(AlertRow).where(AlertRow.point_id.in_(points), AlertRow.resolved_s == resolved_s)
+    session.execute(ended.values(resolved_s=None, announce_s=int(time.time()), attempts=0))
 
 
 def store_alert(session: Session, point_id: int, alert: Alert, now_s: int) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import delete, func, select
+from sqlalchemy import delete, func, select, update
 from sqlalchemy.orm import Session
 
 from cloud_bridge.areas.conditions import conditions_at
@@ -16,13 +16,11 @@ from cloud_bridge.database.statements import upsert
 from cloud_bridge.database.tables import (
     HourRow,
     ImportedHour,
-    Job,
     Member,
     StorageLevel,
     Zone,
     ZoneHour,
 )
-from cloud_bridge.database.tables.operations import QUEUED
 from cloud_bridge.demand.history import volumes_ml
 from cloud_bridge.demand.scoring import score_again
 from firmware_py.local_time import DAY_S, HOUR_S
@@ -63,10 +61,8 @@ def update_hours(database: Database, zone: Zone, now_s: int) -> int:
             _replace(session, zone, start_s, until_s, rows)
         count += len(rows)
     with database.write() as session:
-        current = session.get_one(Zone, zone.id, with_for_update=True)
-        waiting = select(Job.id).filter_by(subject=zone.name, state=QUEUED).limit(1)
-        if not session.scalar(waiting):  # A change that came meanwhile has asked for a job.
-            current.stale_s = None
+        unchanged = update(Zone).filter_by(stale_marks=zone.stale_marks)
+        session.connection().execute(unchanged.where(Zone.id == zone.id).values(stale_s=None))
     return count
 
 
@@ -78,10 +74,13 @@ def _first_unsettled_s(session: Session, zone: Zone, end_s: int) -> int:
 
 
 def _earliest_s(session: Session, zone: Zone, end_s: int) -> int:
-    theirs = select(Member.meter_id).filter_by(zone_id=zone.id)
+    # Member by member an index has the answer. For all at once, each of their hours is read.
+    firsts = [
+        select(func.min(HourRow.start_s)).where(HourRow.meter_id == Member.meter_id),
+        select(func.min(ImportedHour.start_s)).where(ImportedHour.point_id == Member.meter_id),
+    ]
     queries = [
-        select(func.min(HourRow.start_s)).where(HourRow.meter_id.in_(theirs)),
-        select(func.min(ImportedHour.start_s)).where(ImportedHour.point_id.in_(theirs)),
+        *(select(func.min(s.scalar_subquery())).where(Member.zone_id == zone.id) for s in firsts),
         select(func.min(ZoneHour.start_s)).filter_by(zone_id=zone.id),
     ]
     return min((s for query in queries if (s := session.scalar(query)) is not None), default=end_s)

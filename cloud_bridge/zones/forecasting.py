@@ -8,14 +8,13 @@ from sqlalchemy.orm import Session
 
 from cloud_bridge.areas.conditions import conditions_at
 from cloud_bridge.database.connection import Database
+from cloud_bridge.database.readings import forecast_row, stored_forecast
 from cloud_bridge.database.tables import ForecastRow, Member, Zone
 from cloud_bridge.demand import history
-from cloud_bridge.mqtt.rows import forecast_row
 from firmware_py.end_use.classes import END_USES, OTHER
 from firmware_py.forecast.outlook import Outlook
 from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.metering.quality import ESTIMATED
-from firmware_py.wire import codec
 from firmware_py.wire.records import Forecast
 from models_export.conditions import Conditions
 from models_export.methods.catalogue import DEFAULT, make_method
@@ -73,7 +72,7 @@ def _members_use(session: Session, zone: Zone, now_s: int) -> Floats:
     query = select(latest.scalar_subquery()).where(Member.zone_id == zone.id, Member.sign > 0)
     use_ml = np.zeros((len(END_USES), 24))
     for record in filter(None, session.scalars(query)):
-        forecast = Forecast.parse(codec.decode(record)[1:])
+        forecast = stored_forecast(record)
         expected_ml = forecast.expected_ml[:24]
         weights = np.zeros((len(END_USES), len(expected_ml)))
         for end_use, by_hour in forecast.shares.items():

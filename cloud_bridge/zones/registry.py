@@ -111,8 +111,9 @@ def note_stale(session: Session, zone: Zone, since_s: int) -> None:
 def mark_stale(session: Session, zone: Zone, since_s: int) -> None:
     """The zone's next job sums its hours again from then on."""
     session.flush()
-    session.refresh(zone, ["stale_s"], with_for_update=True)
+    session.refresh(zone, ["stale_s", "stale_marks"], with_for_update=True)
     zone.stale_s = since_s if zone.stale_s is None else min(zone.stale_s, since_s)
+    zone.stale_marks += 1
 
 
 def refresh(session: Session, zone: Zone) -> None:

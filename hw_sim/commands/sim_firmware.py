@@ -22,7 +22,7 @@ def command(
 ) -> None:
     """Run the board's firmware under MicroPython, through model updates and a power cut."""
     # Here, so that the other simulator commands start without the bridge.
-    from cloud_bridge.service import Bridge
+    from cloud_bridge.service import SimulatorBridge
     from hw_sim.firmware.bench import Bench
     from hw_sim.firmware.field_trial import FieldTrial
     from hw_sim.firmware.unix_board import BoardStopped
@@ -32,7 +32,7 @@ def command(
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ExitStack() as parts:
         folder = Path(parts.enter_context(TemporaryDirectory(prefix="metercast-firmware-")))
-        bridge = parts.enter_context(closing(Bridge(folder / "bridge")))
+        bridge = parts.enter_context(SimulatorBridge(folder / "bridge"))
         bench = parts.enter_context(closing(Bench(bridge, folder / "board", heap_bytes, start_s)))
         try:
             findings = FieldTrial(bench, days).run()

@@ -1,7 +1,6 @@
 """`metercast sim scenario`"""
 
 import logging
-from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
@@ -21,7 +20,7 @@ def command(
 ) -> None:
     """Play field faults against a real gateway, broker and bridge. Without a name, list them."""
     # Here, so that the other simulator commands start without the bridge.
-    from cloud_bridge.service import Bridge
+    from cloud_bridge.service import SimulatorBridge
     from hw_sim.scenarios.runner import passed, play, report
     from hw_sim.scenarios.scenario import load_scenario
 
@@ -34,7 +33,7 @@ def command(
     failed = []
     with (
         TemporaryDirectory(prefix="metercast-scenario-") as folder,
-        closing(Bridge(Path(folder, "bridge"))) as bridge,
+        SimulatorBridge(Path(folder, "bridge")) as bridge,
     ):
         for number, (name, scenario) in enumerate(scenarios):
             findings = play(scenario, bridge, Path(folder, f"bench-{number}"))

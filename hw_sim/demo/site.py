@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cloud_bridge.database.readings import total_ml
 from cloud_bridge.fleet.devices import enrol, meter_at
-from cloud_bridge.service import Bridge
+from cloud_bridge.service import SimulatorBridge
 from edge.config import load_config
 from edge.gateway import Gateway
 from firmware_py.local_time import HOUR_S
@@ -33,7 +33,7 @@ class Site:
         interval_s: int,
         ml_per_count: int,
         start_s: int,
-        bridge: Bridge,
+        bridge: SimulatorBridge,
         folder: Path,
     ) -> None:
         self.name, self._bridge, self._interval_s = name, bridge, interval_s

@@ -11,11 +11,12 @@ from cloud_bridge.accounts.users import add_user
 from cloud_bridge.areas.registry import area_named
 from cloud_bridge.areas.weather import store_weather
 from cloud_bridge.database.tables import Deployment, Group
+from cloud_bridge.defaults import DEFAULT
 from cloud_bridge.demand.homes import set_budget
-from cloud_bridge.fleet.devices import DEFAULT, meter_at
+from cloud_bridge.fleet.devices import meter_at
 from cloud_bridge.fleet.training import train_group
 from cloud_bridge.jobs.runner import JobRunner
-from cloud_bridge.service import Bridge
+from cloud_bridge.service import SimulatorBridge
 from firmware_py.local_time import DAY_S, HOUR_S
 from hw_sim.demo import town
 from hw_sim.demo.site import OFFSET_S, Site
@@ -34,7 +35,7 @@ class Demo:
     def __init__(self, folder: Path, port: int, parts: ExitStack) -> None:
         self._began = time.monotonic()
         self._say("starting the broker, the bridge and two gateways")
-        self.bridge = parts.enter_context(closing(Bridge(folder / "bridge", port)))
+        self.bridge = parts.enter_context(SimulatorBridge(folder / "bridge", port=port))
         # The last Monday that leaves room for the hours over Modbus. 1970-01-05 was one.
         latest_s = int(time.time()) - 2 * _OVER_MODBUS_S
         self._monday_s = latest_s - (latest_s + OFFSET_S - 4 * DAY_S) % _WEEK_S

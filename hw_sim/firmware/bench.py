@@ -11,7 +11,7 @@ from cloud_bridge.database.readings import latest_forecast
 from cloud_bridge.database.tables import Deployment, EventRow, HourRow
 from cloud_bridge.fleet.devices import enrol, meter_at
 from cloud_bridge.fleet.rollout import introduce
-from cloud_bridge.service import Bridge
+from cloud_bridge.service import SimulatorBridge
 from edge.runner.folder import shipped_model
 from firmware_py.wire.records import Forecast
 from hw_sim.firmware.config import BoardConfig, Broker, Gpio, Meter, TimeServer, Wifi
@@ -30,7 +30,7 @@ class Bench:
 
     def __init__(
         self,
-        bridge: Bridge,
+        bridge: SimulatorBridge,
         folder: Path,
         heap_bytes: int,
         start_s: int,

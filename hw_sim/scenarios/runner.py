@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
-from cloud_bridge.service import Bridge
+from cloud_bridge.service import SimulatorBridge
 from firmware_py.errors import InputError
 from hw_sim.meters.orders import parse_duration
 from hw_sim.scenarios.measures import Measures
@@ -20,7 +20,7 @@ class Finding(NamedTuple):
     passed: bool
 
 
-def play(scenario: Scenario, bridge: Bridge, folder: Path) -> list[Finding]:
+def play(scenario: Scenario, bridge: SimulatorBridge, folder: Path) -> list[Finding]:
     """`folder` holds the gateway's files and names it, so each run on a bridge needs its own."""
     findings: list[Finding] = []
     at = "0s"

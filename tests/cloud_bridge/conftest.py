@@ -21,8 +21,7 @@ def postgresql(program):
 def _new_bridge(tmp_path_factory):
     """Keys and a schema take a while to make, so tests copy them."""
     path = tmp_path_factory.mktemp("new-bridge")
-    with closing(DataFolder(path)) as folder:
-        assert len(folder.model_keys) == 2
+    DataFolder(path).close()
     return path
 
 

@@ -29,10 +29,12 @@ class Site:
             self.password = enrol(session, name, timezone, **enrolment)
             self.meter = meter_at(session, f"{name}/m")
 
-    def send(self, *records):
+    def send(self, *records, received_s=0):
         entries = [(next(self._numbers), "m", record.to_wire()) for record in records]
         batches = [entries[i : i + MAX_BATCH] for i in range(0, len(entries), MAX_BATCH)]
-        messages = [Message(self.name, RECORDS, encode_batch(self.store, b), 0) for b in batches]
+        messages = [
+            Message(self.name, RECORDS, encode_batch(self.store, b), received_s) for b in batches
+        ]
         assert len(ingest_all(self.database, messages)) == len(batches)
 
     def measure(self, start_s, volumes_ml):
@@ -40,12 +42,16 @@ class Site:
         hours = [(start_s + i * HOUR, ml) for i, ml in enumerate(volumes_ml) if ml is not None]
         self.send(*(Hours(hour_s, 1, int(ml), 0) for hour_s, ml in hours))
 
-    def report_health(self, runs_onnx=True, forecast_version=0, time_s=MONDAY, received_s=MONDAY):
+    def report_health(
+        self, runs_onnx=True, forecast_version=0, time_s=MONDAY, received_s=MONDAY, keys=()
+    ):
         meters = {"m": MeterHealth(time_s, 5000, 60, 0, forecast_version, 0)}
-        self._on_health(Health(time_s, 3, 1, runs_onnx, meters), received_s)
+        self._on_health(
+            Health(time_s, 3, 1, runs_onnx, meters, [int(key[-8:], 16) for key in keys]), received_s
+        )
 
-    def drop_off(self):
-        self._on_health(None, MONDAY)
+    def drop_off(self, received_s=MONDAY):
+        self._on_health(None, received_s)
 
     def _on_health(self, health, received_s):
         ingest_all(self.database, [Message(self.name, HEALTH, encode_health(health), received_s)])

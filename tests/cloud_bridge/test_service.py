@@ -1,7 +1,9 @@
 import shutil
 import socket
+import subprocess
+import sys
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from datetime import UTC, datetime
 
 import pytest
@@ -13,7 +15,7 @@ from cloud_bridge.database.tables import Device, Job
 from cloud_bridge.fleet.devices import meter_at
 from cloud_bridge.fleet.rollout import introduce
 from cloud_bridge.jobs import queue
-from cloud_bridge.service import Bridge
+from cloud_bridge.service import Bridge, SimulatorBridge
 from edge.config import load_config
 from edge.gateway import Gateway
 from firmware_py.errors import InputError
@@ -34,7 +36,7 @@ def test_a_gateway_set_up_as_told_gets_the_history_and_the_model_that_came_befor
     data, clock = ("--data", folder.path), SimulatedClock(today_s)
     with ExitStack() as parts:
         broker = parts.enter_context(servers.mosquitto(program("mosquitto"), folder.path))
-        parts.enter_context(closing(Bridge(folder.path)))
+        parts.enter_context(SimulatorBridge(folder.path))
         head = metercast("bridge", "device", "add", "site", "--tz", "UTC", *data).out
         broker.reload()
         rows = [
@@ -71,21 +73,23 @@ def test_a_gateway_set_up_as_told_gets_the_history_and_the_model_that_came_befor
     assert stored(folder.database, Device.runs_onnx) == [True]
 
 
-def test_a_bridge_runs_the_jobs_that_are_asked_for_and_others_only_if_scheduled(sqlite_folder):
+def test_a_bridge_starts_its_own_jobs_and_a_simulators_only_runs_those_asked_for(sqlite_folder):
     database = sqlite_folder.database
     with database.write() as session:
         queue.request(session, queue.TIDY, "", "ana")
-    with closing(Bridge(sqlite_folder.path)):
+    with SimulatorBridge(sqlite_folder.path):
         servers.eventually(lambda: stored(database, Job.state) == ["done"])
-    with closing(Bridge(sqlite_folder.path, scheduled=True)):
+    with Bridge(str(sqlite_folder.path)) as bridge:
         servers.eventually(lambda: stored(database, Job.state) == ["done"] * 3)
+    with pytest.raises(ConnectionRefusedError):
+        socket.create_connection((bridge.mqtt_host, bridge.mqtt_port))
 
 
-def test_a_second_machine_without_the_keys_is_told_to_copy_them(postgresql_folder, tmp_path):
-    Site(postgresql_folder.database, "site")
-    shutil.copy(postgresql_folder.path / "bridge.toml", tmp_path)
-    with pytest.raises(InputError, match=r"no signing-key\.pem\. Copy it"):
-        Bridge(tmp_path)
+def test_help_loads_none_of_the_bridges_machinery():
+    script = "import sys, cloud_bridge.commands; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "typer" in loaded
+    assert not {"sqlalchemy", "pydantic", "numpy", "pandas"} & set(loaded)
 
 
 @pytest.mark.parametrize(
@@ -100,9 +104,9 @@ def test_a_port_in_use_is_named(sqlite_folder):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         with pytest.raises(InputError, match=f"port {port} .* --port"):
-            Bridge(sqlite_folder.path, port)
+            Bridge(sqlite_folder.path, port=port)
         with pytest.raises(InputError, match=f"port {port}.* --mqtt-port"):
-            Bridge(sqlite_folder.path, 0, port)
+            Bridge(sqlite_folder.path, mqtt_port=port)
 
 
 def test_metrics_count_records_and_describe_the_fleet(folder):

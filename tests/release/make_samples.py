@@ -16,7 +16,7 @@ from cloud_bridge.backup import back_up
 from cloud_bridge.data_folder import DataFolder
 from cloud_bridge.fleet.devices import meter_at
 from cloud_bridge.fleet.rollout import introduce
-from cloud_bridge.service import Bridge
+from cloud_bridge.service import SimulatorBridge
 from edge.runner.folder import shipped_model
 from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.wire import codec
@@ -34,7 +34,7 @@ START_S, END_S = DAY * DAY_S, (DAY + 9) * DAY_S
 
 
 def make(folder):
-    with closing(Bridge(folder / "bridge")) as bridge:
+    with SimulatorBridge(folder / "bridge") as bridge:
         facts = gateway_and_bridge(bridge, folder)
         key = bridge.key
     for private in (folder / "bridge").glob("*.pem"):

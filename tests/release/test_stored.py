@@ -52,9 +52,9 @@ def assert_it_goes_on(node, facts, total_ml):
 @pytest.mark.parametrize("from_backup", [False, True], ids=["database", "backup"])
 def test_the_bridge_keeps_every_row_its_litres_and_its_logins(facts, tmp_path, from_backup):
     before = row_counts(tmp_path / "bridge/bridge.db")
+    if from_backup:
+        restore(tmp_path / "backup.zip", tmp_path / "new")
     with closing(DataFolder(tmp_path / ("new" if from_backup else "bridge"))) as folder:
-        if from_backup:
-            restore(tmp_path / "backup.zip", folder)
         assert before.items() <= row_counts(folder.path / "bridge.db").items()
         assert authenticate(folder.database, "owner", facts["password"], "127.0.0.1")
         with folder.database.read() as session:

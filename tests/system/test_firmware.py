@@ -5,7 +5,7 @@ import signal
 import socket
 import subprocess
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
@@ -18,7 +18,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from paho.mqtt import publish
 
 from cloud_bridge.fleet.devices import find_device
-from cloud_bridge.service import Bridge
+from cloud_bridge.service import SimulatorBridge
 from edge.sources.register_map import RegisterMap
 from firmware_py.board.ports.cues import ONLINE
 from firmware_py.local_time import DAY_S, HOUR_S
@@ -133,7 +133,7 @@ def mosquitto(program, parts, tmp_path):
     (tmp_path / "bridge").mkdir()
     settings = f'[broker]\nhost = "127.0.0.1"\nport = {plain_port}\n'
     (tmp_path / "bridge/bridge.toml").write_text(settings)
-    return parts.enter_context(closing(Bridge(tmp_path / "bridge"))), tls_port, broker
+    return parts.enter_context(SimulatorBridge(tmp_path / "bridge")), tls_port, broker
 
 
 def test_over_tls_it_delivers_takes_a_model_and_outlasts_a_hang(mosquitto, start, tmp_path):

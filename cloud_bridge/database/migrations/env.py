@@ -1,13 +1,9 @@
-"""Alembic runs this with the connection that `migration_config` hands it."""
+"""Alembic runs this with the connection that `schema.upgrade` hands it."""
 
 from alembic import context
 
-from cloud_bridge.database.tables import Base
+from cloud_bridge.database.schema import VERSION_TABLE
 
-context.configure(
-    connection=context.config.attributes["connection"],
-    target_metadata=Base.metadata,
-    render_as_batch=True,
-)
+context.configure(connection=context.config.attributes["connection"], version_table=VERSION_TABLE)
 with context.begin_transaction():
     context.run_migrations()

@@ -1,6 +1,6 @@
 """The schema. Times are whole UTC seconds and volumes are whole millilitres."""
 
-from cloud_bridge.database.tables.base import Base, Big, BigId, BigKey, Id, MeterKey, Point
+from cloud_bridge.database.tables.base import NEW_IDS, Base, Big, BigId, BigKey, Id, MeterKey, Point
 from cloud_bridge.database.tables.devices import (
     Delivery,
     Device,
@@ -12,7 +12,7 @@ from cloud_bridge.database.tables.devices import (
 )
 from cloud_bridge.database.tables.forecasts import Adjustment, ForecastRow, Score
 from cloud_bridge.database.tables.history import Correction, EventRow, HourRow, ImportedHour
-from cloud_bridge.database.tables.models import Deployment, Group, ModelRow
+from cloud_bridge.database.tables.models import Deployment, Group, KeyRow, ModelRow
 from cloud_bridge.database.tables.operations import AlertRow, AuditEntry, Job, Webhook
 from cloud_bridge.database.tables.zones import (
     Area,
@@ -25,6 +25,7 @@ from cloud_bridge.database.tables.zones import (
 )
 
 __all__ = [
+    "NEW_IDS",
     "Adjustment",
     "AlertRow",
     "Area",
@@ -46,6 +47,7 @@ __all__ = [
     "Id",
     "ImportedHour",
     "Job",
+    "KeyRow",
     "Member",
     "Meter",
     "MeterKey",

@@ -21,6 +21,9 @@ PointKey = Annotated[
 ]
 PointId = Annotated[int, mapped_column(ForeignKey("points.id", ondelete="CASCADE"))]
 
+# For tables whose ids others hold on to. SQLite would give a deleted last row's id out again.
+NEW_IDS = {"sqlite_autoincrement": True}
+
 
 class Base(DeclarativeBase):
     # SQLite can only alter a constraint that has a name.
@@ -28,8 +31,8 @@ class Base(DeclarativeBase):
         naming_convention={
             "pk": "pk_%(table_name)s",
             "fk": "fk_%(table_name)s_%(column_0_name)s",
-            "uq": "uq_%(table_name)s_%(column_0_name)s",
-            "ix": "ix_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
         }
     )
 
@@ -38,6 +41,7 @@ class Point(Base):
     """A meter or a zone: whatever has a history, forecasts, scores and alerts."""
 
     __tablename__ = "points"
+    __table_args__: Any = NEW_IDS
     id: Mapped[Id]
     kind: Mapped[str]
     __mapper_args__: ClassVar[Any] = {"polymorphic_on": "kind", "polymorphic_abstract": True}  # type: ignore[misc]

@@ -6,6 +6,7 @@ from sqlalchemy import JSON, ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from cloud_bridge.database.tables.base import (
+    NEW_IDS,
     Base,
     Big,
     BigId,
@@ -20,6 +21,7 @@ from cloud_bridge.database.tables.base import (
 
 class Device(Base):
     __tablename__ = "devices"
+    __table_args__ = NEW_IDS
     id: Mapped[Id]
     name: Mapped[str] = mapped_column(unique=True)
     password_hash: Mapped[str]  # As Mosquitto reads it. Empty once revoked.
@@ -29,6 +31,10 @@ class Device(Base):
     canary: Mapped[bool] = mapped_column(default=False)  # It gets new models first.
     last_seen_s: Mapped[Big | None]
     online: Mapped[bool] = mapped_column(default=False)
+    offline_s: Mapped[Big | None]  # When its last will came.
+    revoked_s: Mapped[Big | None]
+    # Of the keys that it trusts: those that it was given, until it says so itself.
+    key_ids: Mapped[list[int]] = mapped_column(JSON, default=list)
     # The rest is from its last health message.
     health_s: Mapped[Big | None]
     clock_offset_s: Mapped[Big | None]  # Its clock less the bridge's.
@@ -108,6 +114,6 @@ class Reject(Base):
     __tablename__ = "rejects"
     id: Mapped[BigId]
     received_s: Mapped[Big]
-    device: Mapped[str]
+    device: Mapped[str] = mapped_column(index=True)
     reason: Mapped[str]
     content: Mapped[bytes]

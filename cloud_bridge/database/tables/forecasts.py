@@ -3,21 +3,28 @@
 from sqlalchemy import Index, text
 from sqlalchemy.orm import Mapped, mapped_column
 
-from cloud_bridge.database.tables.base import Base, Big, BigId, BigKey, Id, PointId, PointKey
-
-_UNSCORED = text("scored = false")
+from cloud_bridge.database.tables.base import (
+    NEW_IDS,
+    Base,
+    Big,
+    BigId,
+    BigKey,
+    Id,
+    PointId,
+    PointKey,
+)
 
 
 class ForecastRow(Base):
     __tablename__ = "forecasts"
     __table_args__ = (
-        Index("ix_forecasts_point_id", "point_id", "start_s"),
+        Index(None, "point_id", "start_s"),
         Index(
             "ix_forecasts_unscored",
             "point_id",
             "start_s",
-            sqlite_where=_UNSCORED,
-            postgresql_where=_UNSCORED,
+            sqlite_where=text("scored = 0"),  # SQLite uses it only if queries spell it the same.
+            postgresql_where=text("scored = false"),
         ),
     )
     id: Mapped[BigId]
@@ -25,7 +32,7 @@ class ForecastRow(Base):
     start_s: Mapped[Big]
     stored_s: Mapped[Big]
     method: Mapped[str | None]  # None for a device's own.
-    record: Mapped[bytes]  # A `Forecast` in its wire form.
+    record: Mapped[bytes]  # A `Forecast` as format 1 of the protocol has it.
     scored: Mapped[bool] = mapped_column(default=False)
 
 
@@ -51,6 +58,7 @@ class Adjustment(Base):
     """Applied to whichever forecast covers its span. The issued forecast stays as it was."""
 
     __tablename__ = "adjustments"
+    __table_args__ = NEW_IDS
     id: Mapped[Id]
     point_id: Mapped[PointId] = mapped_column(index=True)
     start_s: Mapped[Big]

@@ -3,7 +3,7 @@
 from sqlalchemy import ForeignKey, Index, text
 from sqlalchemy.orm import Mapped, mapped_column
 
-from cloud_bridge.database.tables.base import Base, Big, BigId, BigKey, MeterKey, PointKey
+from cloud_bridge.database.tables.base import NEW_IDS, Base, Big, BigId, BigKey, MeterKey, PointKey
 
 _CORRECTED = text("corrected_use IS NOT NULL")
 
@@ -37,10 +37,11 @@ class Correction(Base):
 class EventRow(Base):
     __tablename__ = "events"
     __table_args__ = (
-        Index("ix_events_meter_id", "meter_id", "end_s"),
+        Index(None, "meter_id", "end_s"),
         Index(
             "ix_events_corrected", "meter_id", sqlite_where=_CORRECTED, postgresql_where=_CORRECTED
         ),
+        NEW_IDS,
     )
     id: Mapped[BigId]
     meter_id: Mapped[int] = mapped_column(ForeignKey("meters.id", ondelete="CASCADE"))
@@ -49,7 +50,7 @@ class EventRow(Base):
     volume_ml: Mapped[Big]
     end_use: Mapped[int]  # As the device named it.
     confidence: Mapped[int]
-    features: Mapped[bytes]
+    features: Mapped[bytes]  # The number of their set and then the features, or empty.
     corrected_use: Mapped[int | None]  # As the customer did.
 
     @property

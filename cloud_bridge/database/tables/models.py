@@ -1,4 +1,4 @@
-"""Trained models, and how far each has been rolled out."""
+"""Trained models, the keys that sign them, and how far each has been rolled out."""
 
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -20,13 +20,21 @@ class Group(Base):
     canary_days: Mapped[int] = mapped_column(default=4)
 
 
+class KeyRow(Base):
+    """A public key. The last is the spare, and the one before it signs."""
+
+    __tablename__ = "signing_keys"
+    number: Mapped[Id] = mapped_column(autoincrement=False)
+    public: Mapped[str]
+
+
 class ModelRow(Base):
     """A trained model and the gate's verdict on it. Its id is its version."""
 
     __tablename__ = "models"
-    id: Mapped[Id]
+    id: Mapped[Id] = mapped_column(autoincrement=False)
     kind: Mapped[str]
-    group: Mapped[str]
+    group: Mapped[str] = mapped_column(ForeignKey("groups.name"))
     created_s: Mapped[Big]
     promoted: Mapped[bool]  # Whether it passed the gate.
     verdict: Mapped[str]

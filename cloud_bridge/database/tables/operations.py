@@ -3,7 +3,7 @@
 from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from cloud_bridge.database.tables.base import Base, Big, BigId, Point, PointId, TextKey
+from cloud_bridge.database.tables.base import NEW_IDS, Base, Big, BigId, Point, PointId, TextKey
 
 QUEUED, RUNNING, DONE, FAILED = "queued", "running", "done", "failed"
 SKIPPED = "skipped"  # There is not enough history yet.
@@ -13,11 +13,11 @@ class AlertRow(Base):
     """A meter's alert or a zone's alarm."""
 
     __tablename__ = "alerts"
-    __table_args__ = (UniqueConstraint("point_id", "kind", "opened_s"),)
+    __table_args__ = (UniqueConstraint("point_id", "kind", "opened_s"), NEW_IDS)
     id: Mapped[BigId]
     point_id: Mapped[PointId]
     kind: Mapped[str]
-    opened_s: Mapped[Big]
+    opened_s: Mapped[Big] = mapped_column(index=True)
     resolved_s: Mapped[Big | None] = mapped_column(index=True)
     flow_ml_per_h: Mapped[Big]
     acknowledged_s: Mapped[Big | None]
@@ -37,10 +37,10 @@ class Webhook(Base):
 
 class Job(Base):
     __tablename__ = "jobs"
-    __table_args__ = (UniqueConstraint("kind", "subject", "slot_s"),)
+    __table_args__ = (UniqueConstraint("kind", "subject", "slot_s"), NEW_IDS)
     id: Mapped[BigId]
     kind: Mapped[str]
-    subject: Mapped[str]  # The name of a zone, group or area, or empty.
+    subject: Mapped[str] = mapped_column(index=True)  # A zone, group or area by name, or empty.
     slot_s: Mapped[Big | None]  # The hour or day that a scheduled job is for.
     actor: Mapped[str]
     state: Mapped[str] = mapped_column(default=QUEUED, index=True)

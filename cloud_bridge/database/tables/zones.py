@@ -56,6 +56,7 @@ class Zone(Point):
     schedule: Mapped[str]
     deadband_percent: Mapped[float]  # How far demand may stray from the forecast without an alarm.
     stale_s: Mapped[Big | None]  # Its hours from then on must be summed again.
+    stale_marks: Mapped[Big] = mapped_column(default=0)  # So a job sees a change made meanwhile.
 
     @property
     def path(self) -> str:

@@ -12,7 +12,7 @@ from ctypes import Structure, c_int64
 from pathlib import Path
 from typing import Any
 
-from cloud_bridge.service import Bridge
+from cloud_bridge.service import SimulatorBridge
 from edge.config import GatewayConfig
 from hw_sim.clock import SimulatedClock
 from hw_sim.meters.dials import DialSource
@@ -91,7 +91,7 @@ class Mosquitto:
 
 def run_bridge(data: Path, mqtt_port: int, started: Any) -> None:
     logging.disable(logging.WARNING)
-    with closing(Bridge(data, mqtt_port=mqtt_port)):
+    with SimulatorBridge(data, mqtt_port=mqtt_port):
         started.value = 1
         while _campaign_runs():
             time.sleep(0.5)

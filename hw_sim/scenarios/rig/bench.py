@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from cloud_bridge.fleet.devices import enrol
-from cloud_bridge.service import Bridge
+from cloud_bridge.service import SimulatorBridge
 from edge.config import BrokerConfig, GatewayConfig
 from edge.gateway import Gateway
 from edge.meters.meter import Meter
@@ -41,7 +41,9 @@ class Bench:
     `hour_ml` is the water that had passed at the last whole hour.
     """
 
-    def __init__(self, setup: Setup, bridge: Bridge, folder: Path, parts: ExitStack) -> None:
+    def __init__(
+        self, setup: Setup, bridge: SimulatorBridge, folder: Path, parts: ExitStack
+    ) -> None:
         self.setup, self._bridge, self._folder = setup, bridge, folder
         self.time = SimulatedClock(setup.start_s)
         start_ml, step_ml = round(1000 * setup.meter.start_litres), setup.meter.resolution_ml

@@ -1,32 +1,26 @@
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.migration import MigrationContext
-from sqlalchemy import text
 
-import cloud_bridge.accounts.tables  # noqa: F401
 from cloud_bridge.data_folder import DataFolder
-from cloud_bridge.database.tables import Base
 from firmware_py.errors import InputError
 
 
-def test_the_migrations_give_the_declared_schema(folder):
-    with folder.database.engine.connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
-
-
-def test_a_later_releases_database_is_refused(folder):
-    with folder.database.write() as session:
-        session.execute(text("UPDATE alembic_version SET version_num = '9999'"))
-    with pytest.raises(InputError, match="later release"):
-        DataFolder(folder.path)
-
-
 def test_a_database_that_cannot_be_opened_is_named_without_its_password(postgresql, tmp_path):
-    url = postgresql.new_database().replace("@", ":hunter2@") + "_missing"
+    url = postgresql.new_database().replace("@", ":hunter2@") + "_missing?password=hunter2"
     (tmp_path / "bridge.toml").write_text(f'database = "{url}"')
     with pytest.raises(InputError, match=r"cannot open .*does not exist") as refusal:
         DataFolder(tmp_path)
     assert "hunter2" not in str(refusal.value)
+
+
+def test_a_database_that_cannot_hold_all_text_is_refused(postgresql, tmp_path):
+    url = postgresql.new_database("template0 ENCODING 'LATIN1'")
+    (tmp_path / "bridge.toml").write_text(f'database = "{url}"')
+    with pytest.raises(InputError, match="must be UTF8"):
+        DataFolder(tmp_path)
+
+
+def test_the_database_file_is_for_its_owner_alone(sqlite_folder):
+    assert not (sqlite_folder.path / "bridge.db").stat().st_mode & 0o077
 
 
 @pytest.mark.parametrize(

@@ -24,3 +24,20 @@ def test_each_kind_of_row_lasts_its_time_and_a_forecast_until_it_is_scored(folde
     assert left_after(21) == [0, 1, 1, 2, 1]
     assert left_after(41) == [0, 0, 0, 1, 1]
     assert left_after(61) == [0, 0, 0, 1, 0]
+
+
+def test_a_server_whose_date_is_years_ahead_of_its_devices_deletes_nothing(folder):
+    site, later_s = Site(folder.database, "site"), MONDAY + 4000 * DAY
+    site.measure(MONDAY, [5])
+    site.report_health(time_s=MONDAY + DAY, received_s=later_s)
+    assert expire(folder.database, Retention(), later_s) == 0
+    site.report_health(time_s=later_s, received_s=later_s)
+    assert expire(folder.database, Retention(), later_s) == 1
+
+
+def test_a_days_forecasts_go_together(sqlite_folder):
+    database = sqlite_folder.database
+    Site(database, "site").send(flat_forecast(MONDAY, 5), flat_forecast(MONDAY + DAY // 2, 5))
+    score_due(database, MONDAY + 20 * DAY)
+    assert expire(database, Retention(), MONDAY + 35 * DAY + DAY // 4) == 0
+    assert expire(database, Retention(), MONDAY + 36 * DAY) == 2

@@ -20,7 +20,7 @@ from firmware_py.wire.commands import (
     SurveyUpdate,
     WeatherUpdate,
 )
-from firmware_py.wire.records import ModelReport
+from firmware_py.wire.records import Hours, ModelReport
 from models_export.export.packaging import shipped_model
 from models_export.series import Series
 from tests.cloud_bridge.fleets import DAY, HOUR, MONDAY, Site, commands, stored
@@ -145,3 +145,23 @@ def test_health_gives_the_clock_offset_the_queue_and_the_last_reading(folder):
     assert (state(), state(now_s + 3 * HOUR)) == ("online", "silent")
     site.drop_off()
     assert state() == "offline"
+
+
+def test_a_device_is_online_by_its_latest_message_whichever_is_dealt_with_last(folder):
+    site = Site(folder.database, "site")
+    site.report_health(received_s=MONDAY)
+    site.drop_off(MONDAY - 5)
+    assert stored(folder.database, Device.online) == [True]
+    site.drop_off(MONDAY + 5)
+    site.send(Hours(MONDAY, 1, 5, 0), received_s=MONDAY + 5)
+    assert stored(folder.database, Device.online) == [False]
+    site.send(Hours(MONDAY, 1, 5, 0), received_s=MONDAY + HOUR)  # Its health came while down.
+    assert stored(folder.database, Device.online) == [True]
+
+
+def test_a_command_that_cannot_be_made_holds_up_no_other(folder):
+    for name in ("broken", "sound"):
+        Site(folder.database, name)
+    with folder.database.write() as session:
+        device_named(session, "broken").timezone = "Gone/From_tzdata"
+    assert [device for device, _ in commands(folder.database)] == ["sound"]

@@ -1,11 +1,11 @@
 import time
-from contextlib import closing
 from copy import copy
 
 import pytest
 
 from cloud_bridge.database.tables import AuditEntry, Group, ModelRow, Score
 from cloud_bridge.fleet import rollout
+from cloud_bridge.fleet.devices import device_named, renew_password, revoke
 from cloud_bridge.fleet.review import progress, review_models
 from cloud_bridge.service import Bridge
 from firmware_py.errors import InputError
@@ -35,8 +35,9 @@ class Fleet:
         trusted = [parse_key(key) for key in (self.folder.model_keys if keys is None else keys)]
         self.nodes[name] = Node(Calendar(), 3600, (), Admission(trusted))
 
-    def train(self, mark, passed=True, kind="forecast"):
+    def train(self, mark, passed=True, kind="forecast", feature_set=None):
         model = copy(shipped_model(kind))
+        model.feature_set = feature_set or model.feature_set
         model.trained_until_s = mark
         with self.database.write() as session:
             return rollout.introduce(session, model, "default", passed, "?", self.folder.key).id
@@ -161,6 +162,27 @@ def test_after_a_rotation_devices_take_models_without_a_visit(sqlite_folder, met
     assert fleet.versions() == [2, 2, 0]
 
 
+def test_a_model_on_an_earlier_releases_features_is_neither_refined_nor_gone_back_to(sqlite_folder):
+    fleet, shipped = Fleet(sqlite_folder, "a"), shipped_model("forecast").trained_until_s
+    fleet.train(111, feature_set=200)
+    assert fleet.current_mark() == shipped
+    fleet.act(rollout.roll_back, fleet.train(222), "complaints", "ana")
+    assert (fleet.versions(), fleet.current_mark()) == ([3], shipped)
+
+
+def test_a_revoked_canary_holds_up_no_roll_out_and_catches_up_when_it_is_let_in_again(folder):
+    fleet = Fleet(folder, "canary")
+    fleet.train(111)
+
+    def waiting_after(change):
+        with folder.database.write() as session:
+            change(session, device_named(session, "canary"), "ana")
+            return progress(session, session.get(ModelRow, 1)).waiting
+
+    assert (waiting_after(revoke), fleet.versions()) == (0, [0])
+    assert (waiting_after(renew_password), fleet.versions()) == (1, [1])
+
+
 def test_versions_go_on_above_those_that_devices_run_after_a_restore(sqlite_folder):
     fleet = Fleet(sqlite_folder, "a")
     fleet.sites["a"].report_health(forecast_version=41)
@@ -169,6 +191,6 @@ def test_versions_go_on_above_those_that_devices_run_after_a_restore(sqlite_fold
 
 def test_a_running_bridge_finishes_a_roll_back_by_itself(sqlite_folder):
     fleet = Fleet(sqlite_folder, "a")
-    with closing(Bridge(sqlite_folder.path)):
+    with Bridge(sqlite_folder.path):
         fleet.act(rollout.roll_back, fleet.train(111), "complaints", "ana")
         eventually(lambda: fleet.stages() == ["rolled_back", "fleet"])

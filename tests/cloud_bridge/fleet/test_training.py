@@ -5,7 +5,7 @@ import threading
 import numpy as np
 import pytest
 from distributed import LocalCluster
-from sqlalchemy import select
+from sqlalchemy import select, update
 
 from cloud_bridge.database.tables import EventRow, ModelRow
 from cloud_bridge.demand.homes import correct_event
@@ -81,6 +81,9 @@ def test_corrections_train_an_end_use_model_that_devices_take(sqlite_folder):
             total_ml += 1300 * (10 <= step < 10 + steps)
             records += node.read(START + hour * 3600 + step * 10, total_ml)
     site.send(*(record for record in records if isinstance(record, Event)))
+    site.send(*[Event(START, START + 9, 5, 1, 90, b"\xff of another release")] * 30)
+    with folder.database.write() as session:
+        session.execute(update(EventRow).filter_by(volume_ml=5).values(corrected_use=bath))
     with pytest.raises(TooLittleHistory, match="15 corrected"):
         train_end_uses(folder.database, "default", folder.key)
     with folder.database.write() as session:
@@ -89,7 +92,7 @@ def test_corrections_train_an_end_use_model_that_devices_take(sqlite_folder):
 
     assert train_end_uses(folder.database, "default", folder.key).stage == "fleet"
 
-    [(_, update)] = commands(folder.database, kind=ModelUpdate)
-    node.receive(update)
+    [(_, offer)] = commands(folder.database, kind=ModelUpdate)
+    node.receive(offer)
     assert node.model_version("end-use") == 1
     assert train_end_uses(folder.database, "default", folder.key).stage == "held_back"

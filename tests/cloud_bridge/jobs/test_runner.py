@@ -1,7 +1,9 @@
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import pytest
+from sqlalchemy.exc import OperationalError
 
 from cloud_bridge.database.tables import Group, Job, Score
 from cloud_bridge.jobs import queue
@@ -101,3 +103,15 @@ def test_a_drift_in_accuracy_starts_one_training_a_day(folder, recent_error_ml, 
         runner.schedule()
         runner.drain()
     assert stored(folder.database, Job.kind).count("train-forecast") == trainings
+
+
+@pytest.mark.parametrize(("deadlocks", "state"), [(2, "done"), (3, "failed")])
+def test_a_job_that_the_database_breaks_off_is_tried_three_times(
+    sqlite_folder, monkeypatch, deadlocks, state
+):
+    work = Mock(side_effect=[OperationalError("", (), Exception("deadlock"))] * deadlocks + ["ok"])
+    monkeypatch.setitem(WORK, queue.TIDY, work)
+    with sqlite_folder.database.write() as session:
+        queue.request(session, queue.TIDY, "", "ana")
+    JobRunner(sqlite_folder).drain()
+    assert stored(sqlite_folder.database, Job.state, Job.attempts) == [(state, 3)]

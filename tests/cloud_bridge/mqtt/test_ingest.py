@@ -1,4 +1,5 @@
 import random
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -6,13 +7,16 @@ from sqlalchemy import event
 
 from cloud_bridge import metrics
 from cloud_bridge.database.tables import AlertRow, Device, EventRow, HourRow, Receipt, Reject
+from cloud_bridge.demand.scoring import score_due
 from cloud_bridge.fleet.devices import device_named, revoke
+from cloud_bridge.fleet.rollout import introduce
 from cloud_bridge.mqtt import ingest as ingest_module
 from cloud_bridge.mqtt.ingest import Message, ingest_all
 from cloud_bridge.mqtt.rows import PendingRows
 from firmware_py.wire.envelopes import HEALTH, RECORDS, decode_ack, encode_batch
 from firmware_py.wire.health import Health, MeterHealth, encode_health
-from firmware_py.wire.records import Alert, Event, Hours
+from firmware_py.wire.records import Alert, Event, Hours, ModelReport
+from models_export.export.packaging import shipped_model
 from tests.cloud_bridge.fleets import MONDAY, Site, flat_forecast, ingest, stored
 
 FIRST, SECOND = (1, "m", Hours(3600, 1, 10, 0).to_wire()), (2, "m", Hours(7200, 1, 20, 0).to_wire())
@@ -166,3 +170,63 @@ def test_the_alerts_of_a_lost_store_are_ended_for_it(folder):
     lost.send(Alert("continuous_flow", MONDAY + 9, None, 7))
     rows = stored(folder.database, AlertRow.id, AlertRow.resolved_s)
     assert [resolved_s is None for _, resolved_s in rows] == [False, True, True]
+
+
+def test_a_revoked_devices_alerts_end_and_come_back_with_it(folder, metercast):
+    site = Site(folder.database, "site")
+    site.send(Alert("burst", MONDAY, MONDAY + 9, 7), Alert("continuous_flow", MONDAY, None, 7))
+
+    def open_after(command):
+        assert metercast("bridge", "device", command, "site", "--data", folder.path).code == 0
+        rows = stored(folder.database, AlertRow.kind, AlertRow.resolved_s)
+        return [kind for kind, resolved_s in rows if resolved_s is None]
+
+    assert open_after("revoke") == open_after("revoke") == []
+    assert open_after("reset") == ["continuous_flow"]
+
+
+def test_a_worker_that_hangs_in_a_transaction_holds_up_the_others_only_for_a_while(
+    postgresql_folder, monkeypatch
+):
+    database, batch = postgresql_folder.database, encode_batch(77, [FIRST])
+    Site(database, "site")
+    write, hanging, woken = PendingRows.write, threading.Event(), threading.Event()
+
+    def hang(rows):
+        monkeypatch.undo()
+        hanging.set()
+        woken.wait()
+        write(rows)
+
+    monkeypatch.setattr(ingest_module, "_FROZEN_S", 0.5)
+    monkeypatch.setattr(PendingRows, "write", hang)
+    with ThreadPoolExecutor(2) as pool:
+        hung = pool.submit(ingest, database, "site", batch)
+        try:
+            assert hanging.wait(60)
+            assert pool.submit(ingest, database, "site", batch).result(60)
+        finally:
+            woken.set()
+        assert hung.exception() or hung.result() is None
+    assert stored(database, HourRow.volume_ml) == [10]
+
+
+def test_the_largest_values_that_the_protocol_allows_hold_up_no_queue(folder):
+    site, most, last_s = Site(folder.database, "site"), 2**53, 2**32 - 1
+    with folder.database.write() as session:
+        introduce(session, shipped_model("forecast"), "default", True, "better", folder.key)
+    site.store = most
+    site.send(
+        Hours(last_s - last_s % 3600, 1, most, 4),
+        Event(last_s, last_s + 1, most, 9, 100, bytes(256)),
+        flat_forecast(last_s - last_s % 3600, 5, version=most),
+        Alert("\U0001f6b0" * 32, last_s, 0, -most),
+        ModelReport("forecast", most, most, ""),
+        ModelReport("forecast", 1, most, "\U0001f6b0" * 200),
+    )
+    site.report_health(forecast_version=most, time_s=last_s)
+    assert [reason[:8] for reason in stored(folder.database, Reject.reason)] == [
+        "record 0",
+        "record 1",
+    ]
+    assert score_due(folder.database, 2 * last_s) == 1

@@ -10,7 +10,7 @@ import pytest
 
 from cloud_bridge.database.tables import HourRow, Reject
 from cloud_bridge.fleet.devices import device_named, revoke
-from cloud_bridge.service import Bridge
+from cloud_bridge.service import SimulatorBridge
 from firmware_py.wire.envelopes import decode_ack, encode_batch
 from firmware_py.wire.records import Hours
 from tests.cloud_bridge import servers
@@ -75,7 +75,7 @@ def test_a_device_can_neither_speak_for_another_nor_listen_to_it(
     database = sqlite_folder.database
     sites = Site(database, "one"), Site(database, "two")
     broker = parts.enter_context(servers.mosquitto(program("mosquitto"), sqlite_folder.path))
-    parts.enter_context(closing(Bridge(sqlite_folder.path)))
+    parts.enter_context(SimulatorBridge(sqlite_folder.path))
     one = connect(broker, "one", sites[0].password, client_id="one")
     two = connect(broker, "two", sites[1].password, client_id="one")
     one.subscribe("metercast/v1/one/acks")

@@ -22,9 +22,9 @@ from cloud_bridge.accounts.tables import User
 from cloud_bridge.areas.holidays import add_holidays
 from cloud_bridge.data_folder import DataFolder
 from cloud_bridge.database import tables
+from cloud_bridge.database.readings import forecast_row
 from cloud_bridge.demand.forecasts import adjust
 from cloud_bridge.fleet.devices import enrol, meter_at
-from cloud_bridge.mqtt.rows import forecast_row
 from cloud_bridge.portal.app import create_app
 from cloud_bridge.portal.cookies import csrf_token
 from cloud_bridge.zones import registry

@@ -13,6 +13,7 @@ from cloud_bridge.demand.scoring import score_due
 from cloud_bridge.jobs import queue
 from cloud_bridge.jobs.runner import JobRunner
 from cloud_bridge.zones import registry
+from cloud_bridge.zones.balance import update_hours
 from cloud_bridge.zones.forecasting import issue_forecast
 from cloud_bridge.zones.registry import ZoneSettings
 from firmware_py.errors import InputError
@@ -119,6 +120,21 @@ def test_editing_a_members_old_hour_reaches_the_zone(folder):
         edits.correct(session, town.sites[0].meter, MONDAY, MONDAY + HOUR, 7, "misread", "ana")
     JobRunner(folder, clock=lambda: MONDAY + 60 * DAY).drain()
     assert town.hours() == {0: (107, MEASURED, 0), 1: (200, MEASURED, 0)}
+
+
+def test_an_edit_made_while_the_zones_job_runs_is_not_forgotten(folder):
+    town, now_s = Town(folder, 1), MONDAY + 60 * DAY
+    town.sites[0].measure(MONDAY, [100])
+    town.run(24 * 60)
+    with folder.database.read() as session:
+        as_the_job_read_it = registry.zone_named(session, "Town")
+    with folder.database.write() as session:
+        edits.correct(session, town.sites[0].meter, MONDAY, MONDAY + HOUR, 7, "misread", "ana")
+        session.execute(update(Job).values(state="done"))  # The edit found that job still queued.
+    update_hours(folder.database, as_the_job_read_it, now_s)
+    town.run(24 * 60 + 1)
+    assert town.hours() == {0: (7, MEASURED, 0)}
+    assert stored(folder.database, Zone.stale_s) == [None]
 
 
 def test_the_peak_is_split_as_the_members_forecasts_are_weighted_by_their_size(folder):

@@ -1,13 +1,13 @@
 """Each scenario passes, and fails once the defence that it is about has been taken away."""
 
 import sqlite3
-from contextlib import closing, suppress
+from contextlib import suppress
 from itertools import count
 
 import numpy as np
 import pytest
 
-from cloud_bridge.service import Bridge
+from cloud_bridge.service import SimulatorBridge
 from edge.meters.meter import Meter
 from edge.store import Store
 from firmware_py.local_time import Calendar
@@ -100,7 +100,7 @@ def run(tmp_path_factory):
         found = play(scenario, bridge, folder / f"bench-{next(SERIAL)}")
         return passed(found), "\n".join(report(name, scenario, found))
 
-    with closing(Bridge(folder / "bridge")) as bridge:
+    with SimulatorBridge(folder / "bridge") as bridge:
         yield findings
 
 

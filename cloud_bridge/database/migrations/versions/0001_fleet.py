@@ -39,31 +39,17 @@ def upgrade() -> None:
         sa.Column("attempts", sa.Integer(), nullable=False),
         sa.Column("result", sa.String(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_jobs")),
-        sa.UniqueConstraint("kind", "subject", "slot_s", name=op.f("uq_jobs_kind")),
+        sa.UniqueConstraint("kind", "subject", "slot_s", name=op.f("uq_jobs_kind_subject_slot_s")),
+        sqlite_autoincrement=True,
     )
-    op.create_index(op.f("ix_jobs_state"), "jobs", ["state"], unique=False)
-    op.create_table(
-        "models",
-        sa.Column("id", sa.Integer(), nullable=False),
-        sa.Column("kind", sa.String(), nullable=False),
-        sa.Column("group", sa.String(), nullable=False),
-        sa.Column("created_s", sa.BigInteger(), nullable=False),
-        sa.Column("promoted", sa.Boolean(), nullable=False),
-        sa.Column("verdict", sa.String(), nullable=False),
-        sa.Column("stage", sa.String(), nullable=False),
-        sa.Column("stage_s", sa.BigInteger(), nullable=True),
-        sa.Column("note", sa.String(), nullable=False),
-        sa.Column("restores", sa.Integer(), nullable=True),
-        sa.Column("bundle", sa.LargeBinary(), nullable=False),
-        sa.Column("onnx", sa.LargeBinary(), nullable=False),
-        sa.PrimaryKeyConstraint("id", name=op.f("pk_models")),
-    )
-    op.create_index(op.f("ix_models_stage"), "models", ["stage"], unique=False)
+    op.create_index(op.f("ix_jobs_state"), "jobs", ["state"])
+    op.create_index(op.f("ix_jobs_subject"), "jobs", ["subject"])
     op.create_table(
         "points",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("kind", sa.String(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_points")),
+        sqlite_autoincrement=True,
     )
     op.create_table(
         "rejects",
@@ -73,6 +59,13 @@ def upgrade() -> None:
         sa.Column("reason", sa.String(), nullable=False),
         sa.Column("content", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_rejects")),
+    )
+    op.create_index(op.f("ix_rejects_device"), "rejects", ["device"])
+    op.create_table(
+        "signing_keys",
+        sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("public", sa.String(), nullable=False),
+        sa.PrimaryKeyConstraint("number", name=op.f("pk_signing_keys")),
     )
     op.create_table(
         "webhooks",
@@ -96,8 +89,9 @@ def upgrade() -> None:
             ["point_id"], ["points.id"], name=op.f("fk_adjustments_point_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_adjustments")),
+        sqlite_autoincrement=True,
     )
-    op.create_index(op.f("ix_adjustments_point_id"), "adjustments", ["point_id"], unique=False)
+    op.create_index(op.f("ix_adjustments_point_id"), "adjustments", ["point_id"])
     op.create_table(
         "alerts",
         sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
@@ -114,10 +108,14 @@ def upgrade() -> None:
             ["point_id"], ["points.id"], name=op.f("fk_alerts_point_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_alerts")),
-        sa.UniqueConstraint("point_id", "kind", "opened_s", name=op.f("uq_alerts_point_id")),
+        sa.UniqueConstraint(
+            "point_id", "kind", "opened_s", name=op.f("uq_alerts_point_id_kind_opened_s")
+        ),
+        sqlite_autoincrement=True,
     )
-    op.create_index(op.f("ix_alerts_announce_s"), "alerts", ["announce_s"], unique=False)
-    op.create_index(op.f("ix_alerts_resolved_s"), "alerts", ["resolved_s"], unique=False)
+    op.create_index(op.f("ix_alerts_announce_s"), "alerts", ["announce_s"])
+    op.create_index(op.f("ix_alerts_opened_s"), "alerts", ["opened_s"])
+    op.create_index(op.f("ix_alerts_resolved_s"), "alerts", ["resolved_s"])
     op.create_table(
         "audit",
         sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
@@ -132,7 +130,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_audit")),
     )
-    op.create_index(op.f("ix_audit_point_id"), "audit", ["point_id"], unique=False)
+    op.create_index(op.f("ix_audit_point_id"), "audit", ["point_id"])
     op.create_table(
         "corrections",
         sa.Column("point_id", sa.Integer(), nullable=False),
@@ -154,6 +152,9 @@ def upgrade() -> None:
         sa.Column("canary", sa.Boolean(), nullable=False),
         sa.Column("last_seen_s", sa.BigInteger(), nullable=True),
         sa.Column("online", sa.Boolean(), nullable=False),
+        sa.Column("offline_s", sa.BigInteger(), nullable=True),
+        sa.Column("revoked_s", sa.BigInteger(), nullable=True),
+        sa.Column("key_ids", sa.JSON(), nullable=False),
         sa.Column("health_s", sa.BigInteger(), nullable=True),
         sa.Column("clock_offset_s", sa.BigInteger(), nullable=True),
         sa.Column("queued", sa.BigInteger(), nullable=True),
@@ -163,9 +164,10 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["group"], ["groups.name"], name=op.f("fk_devices_group")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_devices")),
         sa.UniqueConstraint("name", name=op.f("uq_devices_name")),
+        sqlite_autoincrement=True,
     )
-    op.create_index(op.f("ix_devices_area"), "devices", ["area"], unique=False)
-    op.create_index(op.f("ix_devices_group"), "devices", ["group"], unique=False)
+    op.create_index(op.f("ix_devices_area"), "devices", ["area"])
+    op.create_index(op.f("ix_devices_group"), "devices", ["group"])
     op.create_table(
         "forecasts",
         sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
@@ -180,13 +182,12 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_forecasts")),
     )
-    op.create_index("ix_forecasts_point_id", "forecasts", ["point_id", "start_s"], unique=False)
+    op.create_index(op.f("ix_forecasts_point_id_start_s"), "forecasts", ["point_id", "start_s"])
     op.create_index(
         "ix_forecasts_unscored",
         "forecasts",
         ["point_id", "start_s"],
-        unique=False,
-        sqlite_where=sa.text("scored = false"),
+        sqlite_where=sa.text("scored = 0"),
         postgresql_where=sa.text("scored = false"),
     )
     op.create_table(
@@ -207,6 +208,24 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("point_id", "start_s", name=op.f("pk_imported_hours")),
     )
+    op.create_table(
+        "models",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("kind", sa.String(), nullable=False),
+        sa.Column("group", sa.String(), nullable=False),
+        sa.Column("created_s", sa.BigInteger(), nullable=False),
+        sa.Column("promoted", sa.Boolean(), nullable=False),
+        sa.Column("verdict", sa.String(), nullable=False),
+        sa.Column("stage", sa.String(), nullable=False),
+        sa.Column("stage_s", sa.BigInteger(), nullable=True),
+        sa.Column("note", sa.String(), nullable=False),
+        sa.Column("restores", sa.Integer(), nullable=True),
+        sa.Column("bundle", sa.LargeBinary(), nullable=False),
+        sa.Column("onnx", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(["group"], ["groups.name"], name=op.f("fk_models_group")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_models")),
+    )
+    op.create_index(op.f("ix_models_stage"), "models", ["stage"])
     op.create_table(
         "scores",
         sa.Column("point_id", sa.Integer(), nullable=False),
@@ -248,6 +267,7 @@ def upgrade() -> None:
         sa.Column("schedule", sa.String(), nullable=False),
         sa.Column("deadband_percent", sa.Double(), nullable=False),
         sa.Column("stale_s", sa.BigInteger(), nullable=True),
+        sa.Column("stale_marks", sa.BigInteger(), nullable=False),
         sa.ForeignKeyConstraint(["area"], ["areas.name"], name=op.f("fk_zones_area")),
         sa.ForeignKeyConstraint(
             ["id"], ["points.id"], name=op.f("fk_zones_id"), ondelete="CASCADE"
@@ -265,7 +285,7 @@ def upgrade() -> None:
             ["id"], ["points.id"], name=op.f("fk_meters_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_meters")),
-        sa.UniqueConstraint("device_id", "name", name=op.f("uq_meters_device_id")),
+        sa.UniqueConstraint("device_id", "name", name=op.f("uq_meters_device_id_name")),
     )
     op.create_table(
         "receipts",
@@ -312,7 +332,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("meter_id", "subject", name=op.f("pk_deliveries")),
     )
-    op.create_index(op.f("ix_deliveries_due"), "deliveries", ["due"], unique=False)
+    op.create_index(op.f("ix_deliveries_due"), "deliveries", ["due"])
     op.create_table(
         "deployments",
         sa.Column("meter_id", sa.Integer(), nullable=False),
@@ -326,7 +346,7 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["model_id"], ["models.id"], name=op.f("fk_deployments_model_id")),
         sa.PrimaryKeyConstraint("meter_id", "kind", name=op.f("pk_deployments")),
     )
-    op.create_index(op.f("ix_deployments_model_id"), "deployments", ["model_id"], unique=False)
+    op.create_index(op.f("ix_deployments_model_id"), "deployments", ["model_id"])
     op.create_table(
         "events",
         sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
@@ -342,16 +362,16 @@ def upgrade() -> None:
             ["meter_id"], ["meters.id"], name=op.f("fk_events_meter_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_events")),
+        sqlite_autoincrement=True,
     )
     op.create_index(
         "ix_events_corrected",
         "events",
         ["meter_id"],
-        unique=False,
         sqlite_where=sa.text("corrected_use IS NOT NULL"),
         postgresql_where=sa.text("corrected_use IS NOT NULL"),
     )
-    op.create_index("ix_events_meter_id", "events", ["meter_id", "end_s"], unique=False)
+    op.create_index(op.f("ix_events_meter_id_end_s"), "events", ["meter_id", "end_s"])
     op.create_table(
         "homes",
         sa.Column("meter_id", sa.Integer(), nullable=False),
@@ -388,7 +408,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("zone_id", "meter_id", name=op.f("pk_members")),
     )
-    op.create_index(op.f("ix_members_meter_id"), "members", ["meter_id"], unique=False)
+    op.create_index(op.f("ix_members_meter_id"), "members", ["meter_id"])
     op.create_table(
         "meter_statuses",
         sa.Column("meter_id", sa.Integer(), nullable=False),
