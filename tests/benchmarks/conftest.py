@@ -4,10 +4,8 @@ import timeit
 import pandas as pd
 import pytest
 
-_SLOWER = pytest.mark.xfail(reason="with pyarrow, pandas parses this file about twice as fast")
 
-
-@pytest.fixture(params=["python", pytest.param("pyarrow", marks=_SLOWER)])
+@pytest.fixture(params=["python", "pyarrow"])
 def pandas_parse(request):
     """pandas on a trace and its times: as metercast installs it, and with pyarrow."""
     if request.param == "pyarrow":

@@ -1,12 +1,9 @@
 """The reader beside pandas, which only parses the file and its times."""
 
-import time
-
 import numpy as np
 import pytest
 
 from models_export.reading.history import read_trace
-from models_export.reading.options import ReadOptions
 
 YEAR_OF_5_S = 365 * 17_280
 
@@ -21,22 +18,11 @@ def write_trace(path, rows, as_register):
     return volume_ml[int(as_register) :].sum()
 
 
-def cpu_seconds(work):
-    start = time.process_time()
-    result = work()
-    return time.process_time() - start, result
-
-
 @pytest.mark.parametrize("as_register", [False, True], ids=["volumes", "register"])
-def test_a_year_of_5_s_readings_is_read_about_as_fast_as_pandas_parses_it(
-    tmp_path, as_register, pandas_parse
+def test_a_year_of_5_s_readings_is_read_in_at_most_twice_the_parsing(
+    race, tmp_path, as_register, pandas_parse
 ):
-    year, tenth = tmp_path / "year.csv", tmp_path / "tenth.csv"
+    year = tmp_path / "year.csv"
     total_ml = write_trace(year, YEAR_OF_5_S, as_register)
-    write_trace(tenth, YEAR_OF_5_S // 10, as_register)
-    pandas_s, _ = cpu_seconds(lambda: pandas_parse(year))
-    tenth_s, _ = cpu_seconds(lambda: read_trace(tenth, ReadOptions()))
-    year_s, trace = cpu_seconds(lambda: read_trace(year, ReadOptions()))
-    print(f"\n{year_s / pandas_s:.2f} of pandas' time, {year_s / tenth_s:.1f} times a tenth's")
-    assert trace.volume_ml.sum() == total_ml
-    assert year_s < 2 * pandas_s
+    assert read_trace(year).volume_ml.sum() == total_ml
+    assert race(lambda: read_trace(year), lambda: pandas_parse(year), rounds=2) >= 1 / 2
