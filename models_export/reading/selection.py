@@ -1,6 +1,5 @@
 """Which of a file's series are read: the one that was asked for, or all that may be water."""
 
-import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,10 +13,8 @@ from models_export.reading.files.formats import open_table
 from models_export.reading.files.table import Table
 from models_export.reading.findings import Findings, listed, quoted
 from models_export.reading.options import ReadOptions
-from models_export.reading.units import names_a_quantity, unit_in
+from models_export.reading.units import is_a_gauge, names_a_quantity, unit_in
 from models_export.series import Floats
-
-_GAUGE = re.compile(r"(?i)[(\[](m|ft|bar|kpa|mg/l|ntu|v)[)\]]")
 
 
 def read_chosen(path: Path, options: ReadOptions) -> Channels:
@@ -53,7 +50,7 @@ def _without_attributes(table: Table, columns: dict[int, Floats]) -> list[int]:
     if not any(map(words.VALUE.are, headers.values())):  # The others may be meters.
         kept = [i for i, values in columns.items() if i in named or not _is_a_constant(values)]
     if any(unit_in(headers[index]).ml for index in kept):
-        kept = [index for index in kept if not _GAUGE.search(table.headers[index])] or kept
+        kept = [i for i in kept if not is_a_gauge(table.headers[i], table.units.get(i, ""))] or kept
     for index, values in columns.items():
         if words.MULTIPLIER.are(headers[index]) and np.nanmax(abs(values - 1)):
             advice = "If the values lack it, pass a --unit such as '10 gal'."
@@ -80,8 +77,10 @@ def _is_named(name: str, wanted: str) -> bool:
     return words.fold(wanted) in (words.fold(name), words.fold(name.split("(")[0].split("[")[0]))
 
 
-def _may_be_water(channel: Channel) -> bool:
+def _may_be_water(channel: Channel, file_has_water: bool) -> bool:
     if channel.meter.startswith("$RT_"):  # WinCC logs its own starts and stops as tags.
+        return False
+    if file_has_water and is_a_gauge(channel.meter, channel.unit.name):
         return False
     return not channel.meter or is_flow(f"{channel.meter} ({channel.unit.name})")
 
@@ -89,8 +88,9 @@ def _may_be_water(channel: Channel) -> bool:
 def _chosen(file: Channels, wanted: str | None) -> list[Channel]:
     channels = file.channels
     if not wanted:
-        flows = [channel for channel in channels if _may_be_water(channel)]
-        others = [channel.name for channel in channels if flows and not _may_be_water(channel)]
+        has_water = any(channel.unit.ml for channel in channels)
+        flows = [channel for channel in channels if _may_be_water(channel, has_water)]
+        others = [c.name for c in channels if flows and not _may_be_water(c, has_water)]
         _leave_out(others, all(channel.unit.ml for channel in flows), file.findings)
         return flows or channels
     exact = [c for c in channels if wanted in (c.name, c.meter, c.header)]

@@ -54,6 +54,8 @@ _FACTORS = {
     r"\bhundreds? of|\bhundreds?(?! cubic feet)\b": "x100",
     r"\bmillions? of|\bmillions?(?! ?gal)\b|\bmio\b": "x1000000",
     r"\b(in|en|usage|volume|consumption) (10+|0\.0*1)(?= ?[a-z])": r"\1 x\2",
+    r"(?<![\w.,/])1/1(0*)0(?= ?[a-z])": r"x0.\g<1>1",  # 1/10 L
+    r"= ?(?=[\d.,]+ ?[a-z])": "x",  # 1 pulse = 10 L
 }
 _CAPITALS = {"MG": "Mgal", "AF": "acre-ft"}  # Among other words they may be names.
 _VOLUME, _TIME = "|".join(_VOLUMES), "|".join(_TIMES)
@@ -62,7 +64,13 @@ _WATER = (
     r"(?: ?(?:/|per) ?(?:pulse|imp\w*|count|interval))?"
 )
 _SCALED = re.compile(rf"(?:[x×*] ?)?(?:(?P<scale>\d*[.,]?\d+) ?[x×*]? ?)?{_WATER}")
-_AMONG_WORDS = re.compile(rf"(?<![\w/])(?:[x×] ?(?P<scale>\d*[.,]?\d+) ?)?{_WATER}(?![\w/])")
+_AMONG_WORDS = re.compile(
+    rf"(?<![\w/])(?<!per )(?:[x×] ?(?P<scale>\d*[.,]?\d+) ?)?{_WATER}(?![\w/])"
+)
+_FACTOR_LAST = re.compile(
+    r"(.+?) ?(?:[(\[]((?:[x×*] ?)?1[0,]*0|['’]?000s?|thousands|hundreds)[)\]]"
+    r"|(?<![A-Za-z])([x×*] ?(?:1[0,]*0|0\.0*1)))"
+)
 _AMOUNT = re.compile(r"\b(?:[kmg]?wh|therms?|[kmg]j|(?:im)?puls\w*|counts?|ticks?)\b", re.I)
 _OTHER = re.compile(r"[kmg]?(?:w|wh|va|var)|°? ?[cfk]|%|mm|in|km/h|m/s|mph|kn|bar|psi|pulses?")
 
@@ -102,17 +110,16 @@ def is_unit(text: str) -> bool:
 def unit_in(header: str) -> Unit:
     """The unit in "Flow (L/s)", "total_m3" or "water usage dl"."""
     header = unicodedata.normalize("NFKC", _without_powers(header[:200]))
-    if factor := re.fullmatch(
-        r"(.+?) ?[(\[]((?:[x×*] ?)?1[0,]*0|['’]?000s?|thousands|hundreds)[)\]]", header
-    ):
-        bare = unit_in(factor[1])  # "Gallons (x1000)"
-        if bare.ml and (scaled := parse_unit(f"{factor[2]} {bare.name}")).ml:
+    if factor := _FACTOR_LAST.fullmatch(header):  # "Gallons (x1000)", "m3 x10"
+        bare = unit_in(factor[1])
+        if bare.ml and (scaled := parse_unit(f"{factor[2] or factor[3]} {bare.name}")).ml:
             return scaled
     brackets = [inner.strip() for inner in re.findall(r"[(\[]([^()\[\]]+)[)\]]", header)]
     whole = re.findall(r"[(\[](.+)[)\]]", header)
     for inner in (*whole, *reversed(brackets)):
         if is_unit(inner):
             return parse_unit(inner)
+    header = re.sub(r"(?<=[a-z]{2})(?=[A-Z][A-Za-z]{2})", " ", header)  # "usageGallons"
     for match in reversed(list(_AMONG_WORDS.finditer(_spelled(header)))):
         if not _is_a_name(match, header) and (unit := _water(match)):
             return unit
@@ -124,6 +131,12 @@ def unit_in(header: str) -> Unit:
 
 def names_a_quantity(header: str) -> bool:
     return any(header in kind for kind in (RATE, VOLUME, REGISTER)) or bool(unit_in(header).name)
+
+
+def is_a_gauge(name: str, unit: str = "") -> bool:
+    """Whether a column measures a level, a pressure or the water's quality."""
+    gauge = r"^pH$|(?i:[(\[](m|ft|bar|kpa|psi|mg/l|ntu|v)[)\]])"
+    return any(re.search(gauge, text) for text in (name, f"({unit})"))
 
 
 def _is_a_name(match: re.Match[str], header: str) -> bool:

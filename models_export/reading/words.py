@@ -47,6 +47,7 @@ DAY = Words("day|dy|dd|tag|dia|giorno|jour|dag|день")
 HOUR = Words("hour|hr|hh|he|hhmm|stunde|hora|ora|heure|uur|godzina|час|time|zeit|uhrzeit")
 MINUTE = Words("minute|min|minuto|минута")
 SECOND = Words("second|sec|sekunde|segundo")
+MILLISECOND = Words("millitm|millis|millisec*|msec")
 WEEK = Words("week(_n(o|r|umber))?|kw|woche|semana|semaine|day_of_year|doy")
 ZONE = Words("time_zone|tz(_cd)?|zeitzone|((utc|gmt|tz)_)?offset")
 SUM = Words("(sub)?totale?s?|sum|summe|gesamt|totaal|average|avg|итого")
@@ -60,7 +61,9 @@ _THING = (
 _KEY = "id|no|nr|number|nummer|name|key|code|serial|sn"
 METER = Words(f"({_THING})(_({_KEY})){{0,2}}|id|name|tags|* (id|sn|number|nummer)|*nummer")
 UNIT = Words("units?|uom|unit_of_measure(ment)?|einheit|unidad|unite|unita|eenheid|jednostka")
-QUALITY = Words("*quality|qual|status|flag|read(ing)?_type|qualität|calidad|qualite|kvalitet")
+QUALITY = Words(
+    "*quality|qual|status|flag|read(ing)?_type|data_integrity|qualität|calidad|qualite|kvalitet"
+)
 VALUE = Words(r"((var_|float_)?value|(mess)?wert|valore?|valeur|waarde|значение)(_\d+)?")
 ROW_NUMBER = Words("|record|row|no|nr|n|id|idx|index|seq|line|table|result|unnamed_0|lfd_nr|lp")
 NOT_FLOW = Words(

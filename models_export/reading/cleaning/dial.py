@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.metering import register as core
 from models_export.reading.cleaning.flows import HOME_MAX_ML_PER_S, high_flow
 from models_export.reading.cleaning.spans import picked
@@ -35,10 +36,19 @@ class Dial:
             self._total_ml.take(falls + n, mode="clip") for n in range(3)
         )
         self._falls = falls[(2 * np.minimum(after_ml, next_ml) < before_ml) & (next_ml < before_ml)]
-        self.modulus_ml = self._modulus_ml(ml_per_unit) if len(self._falls) else 0
+        may_wrap = len(self._falls) and not self._falls_by_the_clock(time_s[rows])
+        self.modulus_ml = self._modulus_ml(ml_per_unit) if may_wrap else 0
 
     def could_run_ml(self, elapsed_s: Integers) -> Floats:
         return 3 * self._high_flow * elapsed_s + self.resolution_ml
+
+    def _falls_by_the_clock(self, time_s: Integers) -> bool:
+        """A counter of the day falls at one hour. A dial wraps whenever it is full."""
+        before_s, after_s = time_s[self._falls], time_s[self._falls + 1]
+        if len(after_s) < 3 or np.median(after_s - before_s) > 2 * HOUR_S:
+            return False
+        off_s = (after_s - after_s[0] + DAY_S // 2) % DAY_S - DAY_S // 2
+        return bool(np.mean(abs(off_s) <= np.maximum(HOUR_S, after_s - before_s)) > 0.8)
 
     def _modulus_ml(self, scale: float) -> int:
         """A power of ten or of two, which makes an ordinary step of nearly every fall."""

@@ -43,7 +43,8 @@ def _kind(channel: Channel, climbs: bool | None, findings: Findings) -> tuple[Ki
         if not is_called_register and len(rises) and (len(rises) < _FEW_RISES or not np.ptp(rises)):
             findings.warn(f"{quoted(channel.name)} only rises: read as a register. See --kind.")
         return "register", "as its values climb"
-    if len(rises) > 8 * len(falls) and len(rises) > 2:
+    # A total that starts again each hour rises only three times for each fall.
+    if len(rises) > max(2, (8 if len(rises) < 2 * _FEW_RISES else 2.5) * len(falls)):
         findings.warn(
             f"{quoted(channel.name)} mostly rises. If it is a total, pass --kind register."
         )

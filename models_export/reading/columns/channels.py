@@ -21,7 +21,7 @@ from models_export.reading.findings import Findings, listed, quoted
 from models_export.reading.limits import MAX_SERIES_HOURS
 from models_export.reading.options import ReadOptions
 from models_export.reading.times.zones import is_newest_first
-from models_export.reading.units import Unit, parse_unit, unit_in
+from models_export.reading.units import Unit, is_a_gauge, parse_unit, unit_in
 from models_export.series import Codes, Flags, Floats, Integers
 
 Rows = Integers | slice
@@ -202,12 +202,15 @@ def _unit(table: Table, roles: Roles, cells: Cells, index: int, rows: Rows, mete
         if len(in_column) > 1:
             names = listed([unit.name for unit in in_column])
             raise table.findings.error(f"the rows of one series have the units {names}. Split it.")
+    # Titles that list a logger's channels do not give one unit for all columns.
+    is_mixed = len(roles.values) > 1 and any(map(is_a_gauge, table.titles))
+    titles = [] if is_mixed else table.titles
     units = [
         parse_unit(cells.units.get(index, "")),
         unit_in(table.headers[index]),
         *in_column,
         unit_in(meter) if len(meter) > 4 else Unit(),
-        *(parse_unit(match[1]) for match in map(_UNIT_IN_TITLE.search, table.titles) if match),
-        *(unit_in(f"({m[1]})") for m in map(_UNIT_IN_HEADING.search, table.titles) if m),
+        *(parse_unit(match[1]) for match in map(_UNIT_IN_TITLE.search, titles) if match),
+        *(unit_in(f"({m[1]})") for m in map(_UNIT_IN_HEADING.search, titles) if m),
     ]
     return next((unit for unit in units if unit.name), Unit())

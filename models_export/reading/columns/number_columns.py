@@ -111,20 +111,27 @@ class NumberColumns:
             if number is None and is_word(cell):
                 self._words[cell] += int(counts[code])
                 continue
-            if number is None or (number[1] and not self._is_the_unit(index, number[1])):
+            factor = self._factor(index, number[1]) if number else 0
+            if number is None or not factor:
                 fault = (
                     f"is not in {self.units[index]} as those above" if number else "is not a number"
                 )
                 cause = f"{quoted(cell)} in {quoted(self._table.headers[index])} {fault}"
                 raise self._findings.error(cause, int(cells.index[(codes == code).argmax()]))
-            values[code] = number[0]
+            values[code] = number[0] * factor
         return np.asarray(values[codes])
 
-    def _is_the_unit(self, index: int, unit: str) -> bool:
+    def _factor(self, index: int, unit: str) -> float:
+        """From a cell's unit to its column's, or 0. A dashboard writes 980 L, and then 1.02 kL."""
+        if not unit:
+            return 1
         if index not in self.units:
             stated = unit_in(self._table.headers[index])
             self.units[index] = stated.name if stated.ml else unit
-        return parse_unit(self.units[index]) == parse_unit(unit)
+        own, usual = parse_unit(unit), parse_unit(self.units[index])
+        if own.ml and usual.ml and own.per_s == usual.per_s:
+            return own.ml / usual.ml
+        return float(own == usual)
 
     def _report(self, has_decimal_commas: bool) -> None:
         if has_decimal_commas:

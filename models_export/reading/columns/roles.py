@@ -16,7 +16,15 @@ from models_export.reading.times.spelling import is_clock
 from models_export.reading.units import is_unit, unit_in
 
 _MAX_UNNAMED_LABELS = 6
-_CALENDAR = (words.YEAR, words.MONTH, words.DAY, words.HOUR, words.WEEK, words.TIME)
+_CALENDAR = (
+    words.YEAR,
+    words.MONTH,
+    words.DAY,
+    words.HOUR,
+    words.WEEK,
+    words.TIME,
+    words.MILLISECOND,
+)
 
 
 @dataclass
@@ -74,11 +82,10 @@ def _doubt_other_times(roles: Roles, table: Table) -> None:
             )
 
 
-def _are_one_interval(starts: Row, ends: Row) -> bool:
+def _are_one_interval(times: Row, others: Row) -> bool:
     """An hour's flow may be stamped 14:00, beside the reading at 14:59."""
-    return all(
-        end == start.replace(":00", ":59", 1) for start, end in zip(starts, ends, strict=True)
-    )
+    pairs = (sorted(pair) for pair in zip(times, others, strict=True))
+    return all(end == start.replace(":00", ":59", 1) for start, end in pairs)
 
 
 def _assign(roles: Roles, table: Table, index: int) -> None:

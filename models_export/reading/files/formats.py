@@ -21,6 +21,10 @@ from models_export.reading.units import is_unit, unit_in
 
 HDLOAD, HOME_ASSISTANT, TEA = "HDLoad", "Home Assistant history", "TEA"
 STATISTICS = "Home Assistant statistics"
+_UNREAD = {
+    rb"(?i)\s*<(\?xml|!doctype|html|table|feed)\b": "XML or a web page",
+    rb"[\w.-]+(,[^\s=]+=\S+)? [\w.]+=\S+ \d{10,19}\n": "InfluxDB's line protocol",
+}
 _INFLUX_OWN = {"", "result", "table", "_start", "_stop", "_time", "_value"}
 
 
@@ -34,6 +38,9 @@ def open_table(path: Path, options: ReadOptions, *, needs_values: bool = True) -
         return _hdload(data.decode(), options, findings)
     if data.startswith(b"BEGIN:VCALENDAR"):
         return _icalendar(data.decode(), findings)
+    for start, kind in _UNREAD.items():
+        if re.match(start, data):
+            raise findings.error(f"this is {kind}. Export it as CSV or xlsx.")
     if is_json(data):
         return _recognised(read_json(data, findings))
     return _recognised(find_table(data, findings, needs_values))

@@ -14,6 +14,8 @@ OPEN_METEO = "Open-Meteo"
 # A record may follow its MQTT topic, as `mosquitto_sub -v` prints it.
 _START = re.compile(r'(?m)^[ \t]*+(?:[\w-]++/[\w/-]++ )?(?P<json>(?:\[\s*+){0,4}\{\s*")')
 
+_MAX_DEPTH = 4
+
 Record = dict[str, Any]
 
 
@@ -35,8 +37,8 @@ def read_json(data: bytes, findings: Findings) -> Table:
         return _wmbusmeters(records, findings)
     findings.note("Format", "JSON records")
     records = _from_columns(records[0]) if len(records) == 1 else records
-    flat = (k for r in records for k, value in r.items() if not isinstance(value, dict | list))
-    keys = list(dict.fromkeys(flat))[: MAX_COLUMNS + 1]
+    records = [dict(_leaves(record)) for record in records]
+    keys = list(dict.fromkeys(key for record in records for key in record))[: MAX_COLUMNS + 1]
     if not keys:
         raise findings.error("the JSON holds no list of records with a time and a value")
     entity = None
@@ -44,6 +46,17 @@ def read_json(data: bytes, findings: Findings) -> Table:
         entity = record["entity_id"] = record.get("entity_id", entity)
     rows = ([record.get(key) for key in keys] for record in records)
     return Table.of(findings, keys, rows, decimal=_decimal(records))
+
+
+def _leaves(record: Record, path: str = "") -> Iterator[tuple[str, Any]]:
+    """The plain values, also those nested as in {"COUNTER": {"C1": 7}}, under dotted names."""
+    for key, value in record.items():
+        if key == "attributes" and "state" in record and isinstance(value, dict):
+            yield "unit", value.get("unit_of_measurement")  # The rest is Home Assistant's own.
+        elif isinstance(value, dict) and path.count(".") < _MAX_DEPTH:
+            yield from _leaves(value, f"{path}{key}.")
+        elif not isinstance(value, dict | list):
+            yield path + key, value
 
 
 def _from_columns(record: Record) -> list[Record]:

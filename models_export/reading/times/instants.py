@@ -50,6 +50,8 @@ class Instants:
         if offset_min.any() and not self._is_local.all():
             self.wall_ms -= np.where(self._is_local, 0, offset_min) * np.int64(60_000)
         self.zone = self._choose_zone(options, offset_min)
+        if self.is_zone_assumed:
+            self._warn_of_an_unused_zone(header)
         ends_days = (stamps.clock_ms == DAY_MS).any() and stamps.clock_ms.all()
         names_end = header in words.END and header not in words.START
         said = options.stamps or table.stamps
@@ -64,7 +66,7 @@ class Instants:
             if words.ZONE.are(name) and len(set(cells)) == 1:
                 hours = None if self._tz else ZONE_HOURS.get(cells[0].lower())
                 said.append(cells[0] if hours is None else f"UTC{hours:+}")
-        return " ".join(said)
+        return " ".join(map(zones.without_winter_offset, said))
 
     def _offsets(self, stamps: Stamps, about_zone: str, options: ReadOptions) -> NDArray[np.int16]:
         """Each row's own, or else the one that the file states."""
@@ -120,6 +122,18 @@ class Instants:
             )
         self._findings.facts["Zone"] = f"{zone.key} ({source})"
         return zone
+
+    def _warn_of_an_unused_zone(self, header: str) -> None:
+        """ "CET" may include summer time or not, and an offset of 120 may have either sign."""
+        hints = [
+            name for name in re.findall(r"\b[A-Z]{3,4}\b", header) if name.lower() in ZONE_HOURS
+        ]
+        for name, cells in zip(self._table.headers, self._table.sample, strict=True):
+            if words.ZONE.are(name) and set(cells) - {"", "0"}:
+                hints.append(name)
+        if hints:
+            doubt = f"{quoted(hints[0])} does not settle the zone, so times are read as UTC"
+            self._findings.warn(f"{doubt}. Pass --tz.")
 
     @property
     def is_zone_assumed(self) -> bool:

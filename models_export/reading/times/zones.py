@@ -14,16 +14,21 @@ from models_export.series import Flags, Integers
 
 UTC = ZoneInfo("UTC")
 _NAMED = {
-    "cet cest|mez mesz|cest cet": "Europe/Berlin",
-    "gmt bst": "Europe/London",
+    "cet cest|mez mesz|cest cet|amsterdam berlin": "Europe/Berlin",
+    "gmt bst|lisbon london": "Europe/London",
     "eet eest": "Europe/Athens",
-    "est edt": "America/New_York",
-    "cst cdt": "America/Chicago",
-    "mst mdt": "America/Denver",
-    "pst pdt": "America/Los_Angeles",
+    "est edt|eastern time us": "America/New_York",
+    "cst cdt|central time us": "America/Chicago",
+    "mst mdt|mountain time us": "America/Denver",
+    "pst pdt|pacific time us": "America/Los_Angeles",
     "aest aedt": "Australia/Sydney",
 }
 _LIKELY = (*_NAMED.values(), "Asia/Kolkata", "Australia/Adelaide", "Pacific/Auckland")
+
+
+def without_winter_offset(text: str) -> str:
+    """Windows calls a zone "(UTC-08:00) Pacific Time" in summer too."""
+    return re.sub(r'(^|[:=,;\t"] *)\((?:UTC|GMT)[-+:\d]*\) (?!Coordinated)(?=[A-Z])', r"\1", text)
 
 
 def offset_named_in(header: str) -> int | None:

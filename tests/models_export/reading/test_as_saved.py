@@ -167,6 +167,8 @@ def test_hundreds_beside_it_show_that_a_mark_is_for_thousands(only):
         ),
         (gzip.compress(CLEAN.encode())[:-12], "may be cut short"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "an old .xls"),
+        ("<html><table><tr><td>2024-01-30</td><td>1</td></tr>", "XML or a web page"),
+        ("water,meter=a total=7 1706572800000000000\n", "line protocol"),
         (bytes(range(256)) * 9, "not a text file"),
     ],
 )

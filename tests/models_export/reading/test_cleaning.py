@@ -173,3 +173,19 @@ def test_hours_are_booked_as_the_core_books_them(parts):
         hour = (record.start_s - NOON) // 3600
         assert hours.values[hour] == pytest.approx(record.volume_ml, abs=2)
         assert hours.quality[hour] == record.quality
+
+
+@pytest.mark.parametrize("code", [9999, 32767, 65535])
+def test_a_full_scale_that_lasts_is_no_burst(only, code):
+    series = only(column("L/s", DISTRICT[:50] + [code] * 10 + DISTRICT[60:]))
+    assert np.flatnonzero(np.isnan(series.recorded)).tolist() == list(range(50, 60))
+
+
+def test_a_dial_that_rests_at_9999_keeps_its_readings(only):
+    assert only(column("Total (L)", dial(9999 - sum(HOME[:5])))).values.tolist() == HOME
+
+
+def test_a_counter_of_the_day_that_ends_near_1000_is_no_dial_that_wraps(only):
+    used = [20 + i * 7 % 13 + 100 * (i % 12 == 5) for i in range(120)]
+    totals = [sum(used[i - i % 24 : i + 1]) for i in range(120)]
+    assert only(column("Today (L)", totals)).values.tolist() == used[1:]

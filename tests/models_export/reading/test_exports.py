@@ -55,6 +55,13 @@ LAYOUTS = {
     "Year,Month,Day,Time,L": lambda t, v, i: f"{t:%Y,%m,%d,%H:%M},{v}",
     "Year,Month,Day,Hour,Minute,Second,L": lambda t, v, i: f"{t:%Y,%m,%d,%H,%M,%S},{v}",
     "time,L,Level (m),Chlorine": lambda t, v, i: f"{t},{v},3.{i % 7},0.{i % 3}",
+    "time,L,pH": lambda t, v, i: f"{t},{v},7.{i % 7}",
+    "time,DMA 1,PT 1\n,L,bar": lambda t, v, i: f"{t},{v},3.{i % 7}",
+    "time,Parameter,Value,Unit": lambda t, v, i: f"{t},Use,{v},L\n{t},Level,3.{i % 7},m",
+    ";Date,Time,Millitm,FT1": lambda t, v, i: f"{t:%F,%T},{i * 37 % 400},{v}",
+    "Flow_Time,Flow (L),Read_Time,Read": lambda t, v, i: (
+        f"{t:%F %H}:00,{v},{t:%F %H}:59,{TOTALS[i + 1]}"
+    ),
     "Read at,L": lambda t, v, i: f"{t:%F %H}:59,{v}",
     "Stamp,L": lambda t, v, i: f"{t:%F %H}:59:59,{v}",
     "time,L": lambda t, v, i: f"{t},{v}" + f"\nTotal {t:%F},190" * (t.hour == 23),
@@ -107,6 +114,7 @@ def test_a_meter_that_is_named_in_its_first_row_alone_has_the_rows_below(read):
     ("header", "good", "bad"),
     [
         ("Quality", "192", "24"),
+        ("dataintegrity", "192", "0"),
         ("StatusCode", "Good", "BadCommunicationError"),
         ("Status", "No error", "Bad - Comm Failure"),
         ("Estimated", "false", "true"),
@@ -196,6 +204,21 @@ def test_times_that_were_filled_down_do_not_drift(only):
 
 def test_json_may_hold_columns(only):
     assert_is_the_water(only(json.dumps({"time": list(map(str, TIMES)), "litres": LITRES})))
+
+
+def test_json_values_may_be_nested(only):
+    records = ({"Time": str(t), "Meter": {"litres": v}} for t, v in zip(TIMES, LITRES, strict=True))
+    assert_is_the_water(only(list(map(json.dumps, records))))
+
+
+def test_home_assistants_api_gives_the_unit_among_the_attributes(only):
+    about = {"entity_id": "sensor.water", "attributes": {"unit_of_measurement": "L", "step": 2}}
+    states = [
+        {**about, "state": str(total), "last_changed": f"{START + i * HOUR}Z"}
+        for i, total in enumerate(TOTALS)
+    ]
+    series = only(json.dumps([states]))
+    assert (series.unit, series.recorded.tolist()) == ("L", LITRES)
 
 
 def test_json_without_records_is_refused(read):

@@ -44,6 +44,12 @@ def column(header, values, step_s=3600):
         ("volume_ml", 0.001),
         ("Flow (cfs)", 101_940.648),
         ("Use (L/15min)", 4),
+        ("usageGallons", 3.785411784),
+        ("FlowLps", 3600),
+        ("m3 x10", 10_000),
+        ("Volume (1/10 L)", 0.1),
+        ("Volume (1/100 m3)", 10),
+        ("Pulses (1 pulse = 10 L)", 10),
     ],
 )
 def test_a_unit_in_the_header_converts(only, header, litres_in_an_hour):
@@ -53,7 +59,9 @@ def test_a_unit_in_the_header_converts(only, header, litres_in_an_hour):
     assert series.values[1] == pytest.approx(1000 * litres_in_an_hour)
 
 
-@pytest.mark.parametrize("header", ["DMA L", "M3", "Meter M3", "l'eau", "Zone CF", "value"])
+@pytest.mark.parametrize(
+    "header", ["DMA L", "M3", "Meter M3", "l'eau", "Zone CF", "value", "Pulses per litre"]
+)
 def test_a_name_is_no_unit(header):
     assert not unit_in(header).ml
 
@@ -167,3 +175,21 @@ def test_one_series_can_be_chosen(read, only):
     assert only(long("time,meter,L/s"), column="B").values[0] == 100.5
     with pytest.raises(InputError, match='no series "C", only "A", "B"'):
         read(long("time,meter,L/s"), column="C")
+
+
+def test_a_dashboards_changing_unit_is_converted(only):
+    series = only(column("Water", ["980 L", "1.02 kL", "3 L", "500 mL"]))
+    assert (series.unit, series.values.tolist()) == ("L", [980, 1020, 3, 0.5])
+
+
+def test_a_loggers_list_of_channels_lends_no_unit_to_the_wrong_one(read):
+    titles = ["Channel 1: Pressure (m)", "Channel 2: Flow (l/s)", ""]
+    history = read(titles + column("Ch1,Ch2", [f"4{i % 3},{v}" for i, v in enumerate(HOME)]))
+    assert history.series[0].unit == ""
+
+
+def test_a_total_that_starts_again_each_hour_draws_the_advice_that_reads_it(read, only):
+    file = column("Volume (L)", [(10 + i // 4) * (i % 4 + 1) for i in range(96)], step_s=900)
+    assert "--kind register" in read(file).warnings[0]
+    totals = only(file, kind="register", stamps="end").recorded
+    assert np.nansum(totals) == sum(4 * litres for litres in range(10, 34)) - 10

@@ -239,3 +239,25 @@ def test_of_two_values_for_one_time_the_last_is_kept_and_marked(read):
 def test_times_that_lost_their_seconds_are_refused(read):
     with pytest.raises(InputError, match="lost their seconds"):
         read(rows(lambda t: f"{t:%F %H:%M}", hours(minutes=0.25)))
+
+
+@pytest.mark.parametrize(
+    ("name", "tz", "behind_h"),
+    [
+        ("(UTC-08:00) Pacific Time (US & Canada)", None, 7),
+        ("(UTC-04:00) Atlantic Time (Canada)", "America/Halifax", 3),
+        ("(UTC) Coordinated Universal Time", "America/Halifax", 0),
+        ("UTC-08:00", "America/Los_Angeles", 8),
+    ],
+)
+def test_the_offset_in_a_windows_zones_name_does_not_hold_in_summer(only, name, tz, behind_h):
+    july = datetime(2024, 7, 13, tzinfo=UTC)
+    series = only([f"Time zone: {name}", *rows(lambda t: f"{t:%F %T}", hours(july))], tz=tz)
+    assert series.start_s == july.timestamp() + 3600 * behind_h
+
+
+@pytest.mark.parametrize(("header", "more"), [("time (CET)", ""), ("time;utc_offset", ";120")])
+def test_a_zone_that_is_only_hinted_at_is_not_dropped_in_silence(read, header, more):
+    file = rows(lambda t: f"{t:%F %T}{more}", header=header)
+    assert "Pass --tz" in read(file).warnings[0]
+    assert not read(file, tz="Europe/Rome").warnings
