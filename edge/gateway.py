@@ -27,19 +27,16 @@ _STATES_AT_ONCE = 10  # All meters end their hour together, and all states at on
 class Gateway:
     """The caller owns the clock: it calls `sample` with the time, and `exchange` in between.
 
-    `sources` replaces the configured drivers of the meters that it names. `time_s` is the
-    gateway's time at the last sample, or None while its clock is not set.
+    `time_s` is the gateway's time at the last sample, or None while its clock is not set.
     """
 
-    def __init__(self, config: GatewayConfig, sources: Mapping[str, Source] | None = None) -> None:
+    def __init__(self, config: GatewayConfig) -> None:
         self.config = config
         self.time_s: int | None = None
         self._write_failed_s: int | None = None
         with ExitStack() as parts:
             self.store = parts.enter_context(closing(Store(config.store, config.outbox_limit)))
-            self._drivers = parts.enter_context(
-                closing(Drivers(config, sources or self._own_sources()))
-            )
+            self._drivers = parts.enter_context(closing(Drivers(config, self._own_sources())))
             self._supervisor = Supervisor(config, self._drivers.sources, self.store)
             self.meters = self._supervisor.meters
             self._clock = Clock(max(m.node.register.time_s or 0 for m in self.meters.values()))
@@ -79,7 +76,7 @@ class Gateway:
         if wait_s:
             self._collect(uptime_s)
 
-    def exchange(self, wait_s: float = 0.0) -> None:
+    def exchange(self, *, wait_s: float = 0.0) -> None:
         """Act on the bridge's messages, store what is due, and send the oldest records.
 
         Then sleep for `wait_s`, or until the bridge speaks again.

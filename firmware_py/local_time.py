@@ -1,6 +1,7 @@
 """Local time as a short table. It only picks the hour of the day and the type of the day."""
 
-from firmware_py.hints import Callable, Iterable
+from firmware_py.errors import InputError
+from firmware_py.hints import Iterable
 
 HOUR_S = 3600
 DAY_S = 86400
@@ -16,10 +17,12 @@ class Calendar:
     """
 
     def __init__(
-        self, offsets: Iterable[tuple[int, int]] = ((0, 0),), holidays: Iterable[int] = ()
+        self, *, offsets: Iterable[tuple[int, int]] = ((0, 0),), holidays: Iterable[int] = ()
     ) -> None:
         self.offsets = list(offsets)
         self.holidays = set(holidays)
+        if not self.offsets or self.offsets != sorted(self.offsets):
+            raise InputError("a calendar needs one or more offsets, in order of time")
 
     def local_s(self, time_s: int) -> int:
         low, high = 0, len(self.offsets)
@@ -40,22 +43,3 @@ class Calendar:
 
     def day_type(self, day: int) -> int:
         return max(WORKDAY, self.weekday(day) - 4)
-
-
-def tabulate_offsets(
-    offset_at: Callable[[int], int], start_s: int, end_s: int
-) -> list[tuple[int, int]]:
-    """Turn a zone's rules between two times into a `Calendar`'s offsets."""
-    table = [(start_s, offset_at(start_s))]
-    for day_s in range(start_s, end_s, DAY_S):
-        before_s, after_s = day_s, day_s + DAY_S
-        if offset_at(after_s) == table[-1][1]:
-            continue
-        while after_s - before_s > 1:
-            middle_s = (before_s + after_s) // 2
-            if offset_at(middle_s) == table[-1][1]:
-                before_s = middle_s
-            else:
-                after_s = middle_s
-        table.append((after_s, offset_at(after_s)))
-    return table

@@ -1,7 +1,7 @@
 """One meter's whole computation: readings, time and commands go in, and records come out."""
 
 from firmware_py.end_use.tracker import MAX_STEP_S, EndUseTracker
-from firmware_py.errors import ModelError
+from firmware_py.errors import MessageError, ModelError
 from firmware_py.forecast.publisher import ForecastPublisher
 from firmware_py.hints import Any, Sequence
 from firmware_py.local_time import Calendar
@@ -29,14 +29,14 @@ class Node:
         self,
         calendar: Calendar,
         interval_s: int,
+        *,
         models: Sequence[Model] = (),
-        admission: Admission | None = None,
         max_flow_ml_per_s: int = 5000,
         modulus_ml: int = 0,
         resolution_ml: int = 1000,
     ) -> None:
         self._max_gap_s = max(_MIN_GAP_S, interval_s * 3 // 2)
-        self.admission = admission or Admission()
+        self.admission = Admission()  # It trusts no key. A host that takes models sets its own.
         self.register = Register(max_flow_ml_per_s, modulus_ml, resolution_ml)
         self._hours = HourBook(self._max_gap_s)
         self._forecaster = ForecastPublisher(calendar, self._shares)
@@ -116,11 +116,15 @@ class Node:
         ]
 
     def restore(self, state: list[Any]) -> None:
+        """After a MessageError the node is half restored, and must be made anew."""
         register, hours, forecaster, end_uses = fields.versioned(
             state, "the node's state", STATE_FORMAT, 4
         )
-        self.register.restore(register)
-        self._hours.restore(hours)
-        self._forecaster.restore(forecaster)
-        if self._end_uses and end_uses:
-            self._end_uses.restore(end_uses)
+        try:
+            self.register.restore(register)
+            self._hours.restore(hours)
+            self._forecaster.restore(forecaster)
+            if self._end_uses and end_uses:
+                self._end_uses.restore(end_uses)
+        except (TypeError, ValueError, LookupError) as error:
+            raise MessageError(f"the node's state is damaged: {error}") from None

@@ -1,10 +1,11 @@
 """What surrounds a series: its time zone, holidays and weather."""
 
 from dataclasses import KW_ONLY, dataclass, field
-from datetime import date, datetime, time, timedelta, tzinfo
+from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from firmware_py.local_time import Calendar, tabulate_offsets
+from firmware_py.local_time import Calendar
+from firmware_py.time_zones import zone_offsets
 from models_export.series import Series
 
 TEMPERATURE, RAIN, HUMIDITY, WIND = "temperature_c", "rain_mm", "humidity_percent", "wind_km_per_h"
@@ -23,7 +24,7 @@ class Conditions:
     def calendar(self, start_s: int, end_s: int) -> Calendar:
         """The table that a device would be sent for this span."""
         offsets = zone_offsets(self.zone, start_s, end_s)
-        return Calendar(offsets, map(day_number, self.holidays))
+        return Calendar(offsets=offsets, holidays=map(day_number, self.holidays))
 
     def midnight_s(self, day: date) -> int:
         return int(datetime.combine(day, time(), self.zone).timestamp())
@@ -39,11 +40,3 @@ def day_number(day: date) -> int:
 
 def date_of(day: int) -> date:
     return _EPOCH + timedelta(int(day))
-
-
-def offset_s(zone: tzinfo, time_s: int) -> int:
-    return int((datetime.fromtimestamp(time_s, zone).utcoffset() or timedelta()).total_seconds())
-
-
-def zone_offsets(zone: ZoneInfo, start_s: int, end_s: int) -> list[tuple[int, int]]:
-    return tabulate_offsets(lambda time_s: offset_s(zone, time_s), start_s, end_s)

@@ -86,7 +86,7 @@ class Forecast(BaseModel):
             )
             for i, expected_ml in enumerate(forecast.expected_ml)
         ]
-        p10_ml, p90_ml = forecast.bands_ml[:2] or (None, None)
+        p10_ml, p90_ml = forecast.total_band_ml or (None, None)
         total = ForecastTotal(expected_ml=sum(forecast.expected_ml), p10_ml=p10_ml, p90_ml=p90_ml)
         origin = local(origin_s, point)
         return cls(origin=origin, model_version=forecast.model_version, total=total, hours=hours)

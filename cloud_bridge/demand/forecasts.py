@@ -34,7 +34,8 @@ def as_shown(
         issued.p90_ml[part],
         {end_use: weights[part] for end_use, weights in issued.shares.items()},
         issued.model_version,
-        issued.bands_ml if whole else (),
+        total_band_ml=issued.total_band_ml if whole else None,
+        peak_band_ml=issued.peak_band_ml if whole else None,
     )
     for adjustment in adjustments(session, point, window.start_s):
         _apply(adjustment, window)
@@ -94,6 +95,6 @@ def _apply(adjustment: Adjustment, forecast: Forecast) -> None:
     factor = 1 + adjustment.percent / 100
     for hour in range(len(forecast.expected_ml)):
         if adjustment.start_s <= forecast.start_s + hour * HOUR_S < adjustment.end_s:
-            forecast.bands_ml = []
+            forecast.total_band_ml = forecast.peak_band_ml = None
             for row in (forecast.expected_ml, forecast.p10_ml, forecast.p90_ml):
                 row[hour] = max(0, round(row[hour] * factor) + adjustment.extra_ml_per_h)

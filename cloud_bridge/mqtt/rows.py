@@ -30,7 +30,7 @@ class PendingRows:
     def add(self, meter_id: int, record: Record) -> None:
         match record:
             case Hours():
-                _check(record.volume_ml // record.count, record.start_s + record.count * HOUR_S)
+                _check(record.volume_ml * HOUR_S // (record.end_s - record.start_s), record.end_s)
                 self._add_hours(meter_id, record)
             case Event():
                 _check(record.volume_ml, record.end_s)

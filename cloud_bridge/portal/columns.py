@@ -29,7 +29,7 @@ class Outlook:
     columns: list[Column]
     peak_s: int
     peak: Column
-    total_band_ml: list[int]  # Empty unless the columns are the whole forecast.
+    total_band_ml: list[int] | None  # None unless the columns are the whole forecast.
     issued_s: int
 
     @property
@@ -53,7 +53,7 @@ def outlook(session: Session, point: Point, now_s: int) -> Outlook | None:
         for i, hour_s in enumerate(_covered(forecast))
     ]
     peak = columns[_covered(forecast).index(forecast.peak_s)]
-    return Outlook(columns, forecast.peak_s, peak, forecast.bands_ml[:2], issued.start_s)
+    return Outlook(columns, forecast.peak_s, peak, forecast.total_band_ml, issued.start_s)
 
 
 def hour_columns(session: Session, point: Point, day: date) -> list[Column]:

@@ -13,6 +13,8 @@ from firmware_py.board.uplink import Uplink
 from firmware_py.hints import Any, Callable
 from firmware_py.local_time import HOUR_S
 from firmware_py.metering.quality import MISSING
+from firmware_py.model.bundle import END_USE, FORECAST
+from firmware_py.wire.health import MeterHealth
 
 _BUSY_SLEEP_MS, _LONGEST_SLEEP_S = 20, 10
 _START_GARBAGE_BYTES = 2048
@@ -45,7 +47,7 @@ class App:
         self._station = Station(port.flash, settings, meter)
         self._clock, self._backlog = Clock(self._station.last_s), Backlog()
         self._sntp = Sntp(*settings["time_server"])
-        self._uplink = Uplink(port.flash, settings, self._station, self._reading)
+        self._uplink = Uplink(port.flash, settings, self._station, self._meter_health)
         self._read_s = self._before_s = 0
         self._total_ml: int | None = None
         self._before_ml: int | None = None
@@ -106,11 +108,14 @@ class App:
         for time_s, total_ml in self._backlog.release(self._uptime_s, now_s):
             self._book(time_s, total_ml)
 
-    def _reading(self) -> list[Any]:
+    def _meter_health(self) -> MeterHealth:
+        node = self._station.node
+        versions = node.model_version(FORECAST), node.model_version(END_USE)
         if self._total_ml is None:
-            return [None, None, None, MISSING]
+            return MeterHealth(None, None, None, MISSING, *versions)
         flow_ml_per_h = None
         if self._before_ml is not None and self._read_s > self._before_s:
             used_ml = max(0, self._total_ml - self._before_ml)
             flow_ml_per_h = used_ml * HOUR_S // (self._read_s - self._before_s)
-        return [self._read_s, self._total_ml, flow_ml_per_h, self._station.node.register.quality]
+        quality = node.register.quality
+        return MeterHealth(self._read_s, self._total_ml, flow_ml_per_h, quality, *versions)

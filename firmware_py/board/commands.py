@@ -31,6 +31,8 @@ class KeptCommands:
                 self._replay(node, slots.open(1))
 
     def obey(self, node: Node, command: Command) -> Sequence[Record]:
+        if isinstance(command, ModelUpdate):
+            command.onnx = b""  # It is of no use to a board, so it is not kept.
         records = node.receive(command)
         if _is_refusal(records) or isinstance(command, HistoryUpdate):  # That is in the state.
             return records
@@ -40,14 +42,14 @@ class KeptCommands:
             slots.save(wire)
         model = node.model(subject)
         if model:  # It still runs from the message that brought it.
-            kept: Any = command_in(value_in(self._hold(subject, slots.open())))
+            kept: Any = parse_command(value_in(self._hold(subject, slots.open())))
             model.net = model.mlp = open_bundle(kept.bundle, None).mlp
         return records
 
     def _replay(self, node: Node, file: Any) -> bool:
         if file is None:
             return False
-        command = command_in(value_in(file))
+        command = parse_command(value_in(file))
         is_obeyed = not _is_refusal(node.receive(command))
         if is_obeyed and isinstance(command, ModelUpdate):
             self._hold(command.kind, file)
@@ -60,16 +62,6 @@ class KeptCommands:
             self._open_files[subject].close()
         self._open_files[subject] = file
         return file
-
-
-def command_in(wire: Any) -> Command:
-    """As `parse_command`, for a command whose model may be a span. It drops the ONNX file."""
-    if not isinstance(wire, list) or len(wire) < 5 or wire[0] != ModelUpdate.KIND:
-        return parse_command(wire)
-    bundle: Any = wire[3]
-    update = ModelUpdate.parse(wire[1:3] + [b"" if isinstance(bundle, Span) else bundle, b""])
-    update.bundle = bundle
-    return update
 
 
 def _is_refusal(records: Sequence[Record]) -> bool:

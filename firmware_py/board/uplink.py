@@ -1,6 +1,5 @@
 """The board's half of the protocol: batches and health out, acknowledgements and commands in."""
 
-from firmware_py.board.commands import command_in
 from firmware_py.board.flash import Flash
 from firmware_py.board.inbox import Inbox
 from firmware_py.board.link import TIMEOUT_S, Link
@@ -8,10 +7,9 @@ from firmware_py.board.slots import LEAVE_FROM_BYTES
 from firmware_py.board.station import Station
 from firmware_py.errors import MessageError
 from firmware_py.hints import Any, Callable
-from firmware_py.model.bundle import END_USE, FORECAST
 from firmware_py.model.signature import key_id
 from firmware_py.wire import cbor, codec, envelopes, fields
-from firmware_py.wire.commands import ModelUpdate
+from firmware_py.wire.commands import ModelUpdate, parse_command
 from firmware_py.wire.health import Health, MeterHealth, encode_health
 from firmware_py.wire.span import Span
 
@@ -20,16 +18,14 @@ _LAST_RESEND_S = 900
 
 
 class Uplink:
-    """`reading` gives the first four fields of the meter's health."""
-
     def __init__(
         self,
         flash: Flash,
         settings: dict[str, Any],
         station: Station,
-        reading: Callable[[], list[Any]],
+        meter_health: Callable[[], MeterHealth],
     ) -> None:
-        self._meter, self._station, self._reading = settings["meter"], station, reading
+        self._meter, self._station, self._meter_health = settings["meter"], station, meter_health
         self._link = Link(settings, self._greet, Inbox(flash, self._receive).take)
         self._uptime_s = self._health_at_s = 0
         self._resume()
@@ -72,10 +68,8 @@ class Uplink:
             self._resend_s = min(2 * self._resend_s, _LAST_RESEND_S)
 
     def _health(self, now_s: int) -> bytes:
-        node, outbox = self._station.node, self._station.outbox
-        versions = [node.model_version(FORECAST), node.model_version(END_USE)]
-        meters = {self._meter: MeterHealth(*self._reading() + versions)}
-        key_ids = [key_id(key) for key in node.admission.keys]
+        outbox, meters = self._station.outbox, {self._meter: self._meter_health()}
+        key_ids = [key_id(key) for key in self._station.node.admission.keys]
         return encode_health(Health(now_s, outbox.queued, outbox.dropped, False, meters, key_ids))
 
     def _receive(self, topic: bytes, payload: Span) -> None:
@@ -87,7 +81,7 @@ class Uplink:
                 return
             message = cbor.loads(payload, codec.MAX_DEPTH, LEAVE_FROM_BYTES)
             meter, wire = fields.versioned(message, "the command", envelopes.VERSION, 2)
-            command = command_in(wire)
+            command = parse_command(wire)
         except MemoryError:
             raise MessageError("it does not fit the memory") from None
         if meter != self._meter:

@@ -81,7 +81,7 @@ def open_bundle(
         content = _verified_content(bundle, keys)
         model = _parse(content, StoredMatrix if isinstance(bundle, Span) else _loaded)
         answer = unpack(_floats(content.get("answer"), "answer", model.mlp.skip.shape[0]).read())
-        onnx_sha256 = _span(content.get("onnx_sha256"), "the ONNX digest", 32, 32).read()
+        onnx_sha256 = fields.blob(content.get("onnx_sha256"), "the ONNX digest", 32, 32).read()
     except MessageError as error:
         raise ModelError(f"the model is damaged: {error}") from None
     except MemoryError:
@@ -97,8 +97,8 @@ def open_bundle(
 def _verified_content(raw: bytes | Span, keys: Sequence[int] | None) -> dict[str, Any]:
     item = cbor.loads(raw, codec.MAX_DEPTH, leave_from=0)
     payload, signature = fields.versioned(item, "the bundle", FORMAT, 2)
-    _span(payload, "payload", 1, MAX_MODEL_BYTES)
-    signature = _span(signature, "signature", 0, 512).read()
+    fields.blob(payload, "payload", 1, MAX_MODEL_BYTES)
+    signature = fields.blob(signature, "signature", 0, 512).read()
     if keys is not None and not any(is_signed_by(key, payload, signature) for key in keys):
         raise ModelError("the model is not signed by a trusted key")
     return fields.mapping(cbor.loads(payload, codec.MAX_DEPTH, leave_from=0), "payload")
@@ -109,7 +109,7 @@ def _parse(content: dict[str, Any], matrix: Callable[[Span, tuple[int, int]], An
     layers = []
     for layer in fields.items(content.get("layers"), "layers", 1, _MAX_LAYERS):
         weights, bias = fields.items(layer, "a layer", 2)[:2]
-        rows = len(_span(bias, "a bias", 4, 4 * _MAX_WIDTH)) // 4
+        rows = len(fields.blob(bias, "a bias", 4, 4 * _MAX_WIDTH)) // 4
         weights = matrix(_floats(weights, "weights", rows * width), (rows, width))
         layers.append((weights, vector(unpack(_floats(bias, "a bias", rows).read()))))
         width = rows
@@ -130,14 +130,8 @@ def _loaded(span: Span, shape: tuple[int, int]) -> Array:
     return vector(unpack(span.read())).reshape(shape)
 
 
-def _span(value: Any, name: str, low: int, high: int) -> Span:
-    if not isinstance(value, Span) or not low <= len(value) <= high:
-        raise MessageError(f"{name} must be {low} to {high} bytes")
-    return value
-
-
 def _floats(value: Any, name: str, count: int) -> Span:
-    span = _span(value, name, 4 * count, 4 * count)
+    span: Span = fields.blob(value, name, 4 * count, 4 * count)
     for chunk in span.chunks():
         if not math.isfinite(sum(unpack(chunk))):
             raise MessageError(f"{name} must be finite numbers")

@@ -25,7 +25,8 @@ class Body:
         return type(other) is type(self) and self.values() == other.values()
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}{tuple(self.values())}"
+        items = ", ".join(f"{name}={value!r}" for name, value in self.__dict__.items())
+        return f"{type(self).__name__}({items})"
 
 
 def parse_body(wire: Any, classes: Sequence[type[Body]]) -> Any:

@@ -4,6 +4,7 @@ import math
 
 from firmware_py.errors import MessageError
 from firmware_py.hints import Any
+from firmware_py.wire.span import Span
 
 MAX_TIME_S = 2**32 - 1  # The year 2106.
 MAX_INTEGER = 2**53
@@ -37,8 +38,9 @@ def text(value: Any, name: str, max_length: int = 200) -> str:
     return value
 
 
-def blob(value: Any, name: str, low: int, high: int) -> bytes:
-    if not isinstance(value, bytes) or not low <= len(value) <= high:
+def blob(value: Any, name: str, low: int, high: int) -> Any:
+    """Bytes, or the span of those that the decoder was told to leave where they are."""
+    if not isinstance(value, (bytes, Span)) or not low <= len(value) <= high:
         raise MessageError(f"{name} must be {low} to {high} bytes")
     return value
 

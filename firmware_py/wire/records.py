@@ -2,7 +2,7 @@
 
 from firmware_py.end_use.classes import END_USES, OTHER
 from firmware_py.errors import MessageError
-from firmware_py.hints import Any, Iterable, Sequence
+from firmware_py.hints import Any, Iterable
 from firmware_py.local_time import HOUR_S
 from firmware_py.metering.quality import MISSING
 from firmware_py.millilitres import apportion, by_hour
@@ -28,10 +28,6 @@ class Hours(Record):
     def __init__(self, start_s: int, hours: int, volume_ml: int, quality: int) -> None:
         self.start_s, self.end_s = start_s, start_s + hours * HOUR_S
         self.volume_ml, self.quality = volume_ml, quality
-
-    @property
-    def count(self) -> int:
-        return (self.end_s - self.start_s) // HOUR_S
 
     def each(self) -> Iterable[tuple[int, int]]:
         """(start, millilitres) of every hour."""
@@ -108,7 +104,6 @@ class Forecast(Record):
         p90_ml: list[int],
         shares: dict[int, bytes],
         model_version: int,
-        bands_ml: Sequence[int] = (),
         *,
         total_band_ml: list[int] | None = None,
         peak_band_ml: list[int] | None = None,
@@ -117,16 +112,6 @@ class Forecast(Record):
         self.p10_ml, self.p90_ml = p10_ml, p90_ml
         self.shares, self.model_version = shares, model_version
         self.total_band_ml, self.peak_band_ml = total_band_ml, peak_band_ml
-        if bands_ml:
-            self.bands_ml = list(bands_ml)
-
-    @property
-    def bands_ml(self) -> list[int]:
-        return (self.total_band_ml or []) + (self.peak_band_ml or [])
-
-    @bands_ml.setter
-    def bands_ml(self, bands_ml: list[int]) -> None:
-        self.total_band_ml, self.peak_band_ml = bands_ml[:2] or None, bands_ml[2:] or None
 
     @property
     def peak_s(self) -> int:

@@ -13,6 +13,7 @@ from edge.gateway import Gateway
 from firmware_py.local_time import HOUR_S
 from hw_sim.clock import SimulatedClock
 from hw_sim.meters.dials import Dial, DialSource
+from hw_sim.meters.direct import DirectGateway
 from hw_sim.meters.modbus_server import ModbusMeters
 
 # Central European Time all year, as on the days that are replayed.
@@ -50,7 +51,7 @@ class Site:
             path.write_text(self._toml(server.port, ml_per_count), encoding="utf-8")
             self._config = load_config(path)
             direct = {meter: DialSource(dial, self.clock) for meter, dial in self._dials.items()}
-            self.gateway = Gateway(self._config, direct)
+            self.gateway: Gateway = DirectGateway(self._config, direct)
             parts.callback(lambda: self.gateway.close())
             self._parts = parts.pop_all()
         self.gateway.sample(start_s)

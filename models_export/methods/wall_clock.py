@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from firmware_py.local_time import DAY_S, HOUR_S
-from models_export.conditions import zone_offsets
+from firmware_py.time_zones import zone_offsets
 from models_export.series import Floats, Integers, Series
 
 WEEK_H = 168

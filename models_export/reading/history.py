@@ -8,7 +8,7 @@ import numpy as np
 from firmware_py.errors import InputError
 from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.metering.quality import SUSPECT
-from models_export.conditions import offset_s
+from firmware_py.time_zones import offset_s
 from models_export.reading.cleaning.changes import at_the_beat
 from models_export.reading.cleaning.flows import NEGATIVE, flat_lines
 from models_export.reading.cleaning.hourly import book_hours, hour_grid

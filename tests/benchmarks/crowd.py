@@ -24,7 +24,8 @@ _PATIENCE_S = 1800
 
 def record_a_home(seed, start_s, hours):
     """For each hour, the records that a real node gives on a simulated home."""
-    node = Node(Calendar(), 15, [shipped_model("forecast"), shipped_model("end-use")])
+    models = [shipped_model("forecast"), shipped_model("end-use")]
+    node = Node(Calendar(), 15, models=models)
     dial, by_hour = HomeDial(Household(seed), start_s, start_s // 86400), defaultdict(list)
     for time_s in range(start_s, start_s + hours * HOUR_S + 1, 15):
         by_hour[(time_s - start_s - 1) // HOUR_S] += node.read(time_s, dial(time_s))

@@ -7,7 +7,6 @@ import json
 import sys
 import time
 
-from firmware_py.board.commands import command_in
 from firmware_py.board.slots import LEAVE_FROM_BYTES
 from firmware_py.hints import ON_BOARD
 from firmware_py.local_time import HOUR_S, Calendar
@@ -15,6 +14,7 @@ from firmware_py.model.admission import Admission
 from firmware_py.model.signature import parse_key
 from firmware_py.node import Node
 from firmware_py.wire import cbor, codec
+from firmware_py.wire.commands import parse_command
 
 UPDATES = 5
 
@@ -36,7 +36,7 @@ def medians_us(raw):
     for _ in range(UPDATES):
         node = Node(Calendar(), step_s)
         node.admission = Admission([parse_key(key)])
-        for update in map(command_in, commands):
+        for update in map(parse_command, commands):
             task = f"model update, {update.kind}"
             spent_us.setdefault(task, []).append(timed_us(node.receive, update))
             assert node.model_version(update.kind) == update.version

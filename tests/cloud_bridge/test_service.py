@@ -17,11 +17,11 @@ from cloud_bridge.fleet.rollout import introduce
 from cloud_bridge.jobs import queue
 from cloud_bridge.service import Bridge, SimulatorBridge
 from edge.config import load_config
-from edge.gateway import Gateway
 from firmware_py.errors import InputError
 from firmware_py.wire.records import Alert
 from hw_sim.clock import SimulatedClock
 from hw_sim.meters.dials import DialSource
+from hw_sim.meters.direct import DirectGateway
 from models_export.export.packaging import shipped_model
 from tests.cloud_bridge import servers
 from tests.cloud_bridge.fleets import DAY, HOUR, Site, stored
@@ -52,12 +52,12 @@ def test_a_gateway_set_up_as_told_gets_the_history_and_the_model_that_came_befor
         (tmp_path / "gateway.toml").write_text(head + METER)
         shutil.copy(broker.out / "ca.crt", tmp_path)
         dial = DialSource(lambda time_s: (time_s - today_s) * 28, clock)
-        gateway = Gateway(load_config(tmp_path / "gateway.toml"), {"m": dial})
+        gateway = DirectGateway(load_config(tmp_path / "gateway.toml"), {"m": dial})
         parts.callback(gateway.close)
         gateway.sample(today_s)
 
         def after_exchange(condition):
-            return servers.eventually(lambda: gateway.exchange(0.05) or condition())
+            return servers.eventually(lambda: gateway.exchange(wait_s=0.05) or condition())
 
         def forecast():
             with folder.database.read() as session:

@@ -6,7 +6,6 @@ Halfway, the node is stored and started again as a board does it.
 import binascii
 import sys
 
-from firmware_py.board.commands import command_in
 from firmware_py.board.slots import LEAVE_FROM_BYTES
 from firmware_py.hints import ON_BOARD
 from firmware_py.local_time import Calendar
@@ -14,6 +13,7 @@ from firmware_py.model.admission import Admission
 from firmware_py.model.signature import parse_key
 from firmware_py.node import Node
 from firmware_py.wire import cbor, codec
+from firmware_py.wire.commands import parse_command
 
 
 def play(raw):
@@ -24,7 +24,7 @@ def play(raw):
         node = Node(Calendar(), step_s)
         node.admission = Admission([parse_key(key)])
         for command in commands:
-            yield from node.receive(command_in(command))
+            yield from node.receive(parse_command(command))
         if state:
             node.restore(cbor.loads(state, codec.MAX_DEPTH, LEAVE_FROM_BYTES))
         for i in steps:

@@ -1,7 +1,10 @@
+import math
+
 import pytest
 
 from edge.runner.folder import shipped_model
 from firmware_py.end_use.classes import END_USES
+from firmware_py.errors import InputError
 from firmware_py.local_time import DAY_S, HOUR_S, Calendar
 from firmware_py.node import Node
 from firmware_py.wire import codec
@@ -82,4 +85,20 @@ def test_a_restored_node_goes_on_as_the_first_would_have():
         e.values()[:4] for e in only(Event, expected)
     ]
     last = only(Forecast, expected)[-1]
-    assert only(Forecast, found)[-1].expected_ml == pytest.approx(last.expected_ml, abs=20)
+    # The state holds 32-bit floats, which may tip one hour over to the next litre.
+    assert math.dist(only(Forecast, found)[-1].expected_ml, last.expected_ml) <= 1000
+
+
+@pytest.mark.parametrize("part", [2, 3, 4])
+@pytest.mark.parametrize("damage", [7, [0], "text", {"a": 1}])
+def test_a_state_of_another_shape_is_refused_as_bad_input(part, damage):
+    state = new_node().state()
+    state[part] = damage
+    with pytest.raises(InputError, match="state is damaged"):
+        new_node().restore(state)
+
+
+def test_a_record_prints_with_the_names_that_a_program_reads():
+    assert (
+        repr(Hours(3600, 2, 50, 1)) == "Hours(start_s=3600, end_s=10800, volume_ml=50, quality=1)"
+    )

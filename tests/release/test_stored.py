@@ -13,12 +13,13 @@ from cloud_bridge.backup import restore
 from cloud_bridge.data_folder import DataFolder
 from cloud_bridge.database.readings import total_ml
 from cloud_bridge.fleet.devices import meter_at
-from edge import Gateway, load_config, load_model
+from edge import load_config, load_model
 from firmware_py import Calendar, Forecast, Hours, Node
 from firmware_py.wire import envelopes
 from firmware_py.wire.health import decode_health
 from firmware_py.wire.records import parse_record
 from hw_sim.meters.dials import DialSource
+from hw_sim.meters.direct import DirectGateway
 from tests.release.samples import SAMPLES, open_station
 
 
@@ -64,7 +65,7 @@ def test_the_bridge_keeps_every_row_its_litres_and_its_logins(facts, tmp_path, f
 def test_a_gateway_keeps_its_outbox_its_model_and_what_it_learned(facts, tmp_path, bridge):
     config = load_config(tmp_path / "site.toml")
     config = replace(config, broker=replace(config.broker, port=bridge.mqtt_port))
-    with closing(Gateway(config, {"home": DialSource(int, int)})) as gateway:
+    with closing(DirectGateway(config, {"home": DialSource(int, int)})) as gateway:
         queued = [parse_record(wire) for _, _, wire in gateway.store.oldest()]
         assert [type(record) for record in queued].count(Hours) == 2
         assert litres_ml(queued) == facts["total_ml"] - facts["stored_ml"]
@@ -86,7 +87,7 @@ def test_a_board_keeps_its_outbox_its_model_and_what_it_learned(facts, tmp_path)
 def test_a_model_gives_the_same_answer_and_a_node_takes_it(facts, tmp_path, kind):
     model = load_model(tmp_path / "models" / kind)
     assert model.net.run([0.5] * model.mlp.skip.shape[1]) == pytest.approx(facts[kind], abs=1e-3)
-    assert Node(Calendar(), 10, [model]).model(kind) is model
+    assert Node(Calendar(), 10, models=[model]).model(kind) is model
 
 
 def test_messages_mean_what_they_meant(facts):

@@ -8,7 +8,7 @@ import numpy as np
 from firmware_py.local_time import HOUR_S
 from firmware_py.metering.hours import MAX_UNSEEN_S
 from firmware_py.metering.quality import ESTIMATED, MEASURED, MISSING, SUSPECT
-from models_export.conditions import offset_s
+from firmware_py.time_zones import offset_s
 from models_export.reading.cleaning.spans import Spans
 from models_export.series import Codes, Flags, Floats
 

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from firmware_py.local_time import DAY_S
-from models_export.conditions import offset_s, zone_offsets
+from firmware_py.time_zones import offset_s, zone_offsets
 from models_export.reading.words import fold
 from models_export.series import Flags, Integers
 

@@ -101,7 +101,9 @@ def test_alerts_are_filtered_by_state_and_place(operator):
 
 
 def test_a_forecast_tells_its_age_and_has_a_band_for_its_whole_day_alone(customer, clock):
-    whole = Forecast(THIS_HOUR, [1000] * 24, [0] * 24, [9000] * 24, {}, 0, [15_000, 40_000, 1, 2])
+    whole = Forecast(
+        THIS_HOUR, [1000] * 24, [0] * 24, [9000] * 24, {}, 0, total_band_ml=[15_000, 40_000]
+    )
     send(customer.database, "own", [whole])
     total = customer.api("/meters/1/forecast").json()["total"]
     assert total == {"expected_ml": 24_000, "p10_ml": 15_000, "p90_ml": 40_000}

@@ -33,7 +33,8 @@ class Fleet:
     def add(self, name, keys=None):
         self.sites[name] = Site(self.database, name, canary=name == "canary")
         trusted = [parse_key(key) for key in (self.folder.model_keys if keys is None else keys)]
-        self.nodes[name] = Node(Calendar(), 3600, (), Admission(trusted))
+        self.nodes[name] = Node(Calendar(), 3600)
+        self.nodes[name].admission = Admission(trusted)
 
     def train(self, mark, passed=True, kind="forecast", feature_set=None):
         model = copy(shipped_model(kind))

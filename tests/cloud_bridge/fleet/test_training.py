@@ -69,11 +69,8 @@ def test_a_scheduler_that_is_not_there_is_named(sqlite_folder, metercast, monkey
 
 def test_corrections_train_an_end_use_model_that_devices_take(sqlite_folder):
     folder, bath = sqlite_folder, END_USES.index("bathtub")
-    admission = Admission([parse_key(folder.key.public)])
-    node, site = (
-        Node(Calendar(), 10, [shipped_model("end-use")], admission),
-        Site(folder.database, "a"),
-    )
+    node = Node(Calendar(), 10, models=[shipped_model("end-use")])
+    node.admission, site = Admission([parse_key(folder.key.public)]), Site(folder.database, "a")
     rng, total_ml, records = np.random.default_rng(0), 0, []
     for hour in range(80):  # By turns, a short draw and what the shipped model takes for a shower.
         steps = int(rng.integers(2, 4) if hour % 2 else rng.integers(35, 45))

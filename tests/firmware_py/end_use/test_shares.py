@@ -13,7 +13,7 @@ def shares_of(uses, calendar):
 
 
 def test_an_hour_has_its_own_shares_and_an_unused_hour_those_of_the_day():
-    rome = Calendar([(0, HOUR_S)])
+    rome = Calendar(offsets=[(0, HOUR_S)])
     uses = [(6 * HOUR_S, 40, SHOWER), (6 * HOUR_S, 10, TAP), (7 * HOUR_S, 50, TAP)]
     weights = shares_of(uses, rome).weights(DAY_S + 6 * HOUR_S, 3, rome)
     assert weights == {SHOWER: bytes([204, 0, 102]), TAP: bytes([51, 255, 153])}
