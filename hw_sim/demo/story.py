@@ -25,6 +25,7 @@ from hw_sim.demo.zones import add_zone
 _WEEK_S = 7 * DAY_S
 _STREET_WEEKS, _DISTRICT_WEEKS = 4, 10
 _OVER_MODBUS_S = 3 * HOUR_S
+_LEAD_IN_S = 900  # Left for the live run, so that its first report has a measured flow.
 _CAPACITY_ML_PER_H = {"street": 900_000, "district": 130_000 * HOUR_S}
 _DEADBAND_PERCENT = {"street": 300, "district": 15}
 
@@ -76,7 +77,7 @@ class Demo:
         return switched
 
     def catch_up(self) -> None:
-        now_s = int(time.time())
+        now_s = int(time.time()) - _LEAD_IN_S
         for site in self._sites:
             self._say(f"{site.name}: playing this week, the last hours over Modbus after a restart")
             site.play_until(now_s - _OVER_MODBUS_S)
@@ -117,7 +118,6 @@ class Demo:
         with self.bridge.database.write() as session:  # Training is left to the operator.
             session.execute(update(Group).values(schedule="manual"))
         for site in self._sites:  # A new connection reports health, now on the true clock.
-            site.play_until(int(time.time()))
             site.restart_on_modbus()
         jobs = JobRunner(self.bridge.folder)
         while True:

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from models_export.conditions import RAIN, TEMPERATURE, Conditions
+from models_export.conditions import RAIN, TEMPERATURE, Conditions, date_of, day_number
 from models_export.methods.method import MissingWeather
-from models_export.methods.wall_clock import Hours, date_of, day_number, on_wall_clock
+from models_export.methods.wall_clock import Hours, on_wall_clock
 from models_export.series import Floats, Integers
 
 SUNDAY = 6

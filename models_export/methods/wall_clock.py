@@ -5,7 +5,6 @@ across a clock change too. Hours and days are numbered from local midnight of 19
 """
 
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
@@ -16,7 +15,6 @@ from firmware_py.time_zones import zone_offsets
 from models_export.series import Floats, Integers, Series
 
 WEEK_H = 168
-_EPOCH = date(1970, 1, 1)
 _BLOCK_S = 1024 * DAY_S
 
 
@@ -83,14 +81,6 @@ def wall_hours(zone: ZoneInfo, start_s: int, count: int) -> Integers:
     lengths = np.diff(np.searchsorted(times_s, changes_s), append=count)
     hours: Integers = (times_s + np.repeat(offsets_s, lengths)) // HOUR_S
     return hours
-
-
-def day_number(day: date) -> int:
-    return (day - _EPOCH).days
-
-
-def date_of(day: int) -> date:
-    return _EPOCH + timedelta(int(day))
 
 
 def known_mean(values: Floats, axis: int = 0) -> Floats:

@@ -10,12 +10,12 @@ import numpy as np
 import scipy
 
 from firmware_py.local_time import HOUR_S
-from models_export.conditions import Conditions
+from models_export.conditions import Conditions, date_of, day_number
 from models_export.methods.almanac import Almanac
 from models_export.methods.daybook import Daybook
 from models_export.methods.method import TooLittleHistory
 from models_export.methods.pattern import DemandModel, Memory, fit_demand, fit_memory, stable
-from models_export.methods.wall_clock import Hours, date_of, day_number, on_wall_clock, wall_hours
+from models_export.methods.wall_clock import Hours, on_wall_clock, wall_hours
 from models_export.series import Floats, Series
 
 _SETTLING_STEPS = 24 * 365

@@ -88,6 +88,7 @@ def routes():
 
 
 def words_of(operation, schemas):
+    yield operation["operationId"]
     for each in operation.get("parameters", ()):
         if each["in"] == "query":
             yield f"?{each['name']}{'!' * each['required']}"

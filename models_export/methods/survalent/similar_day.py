@@ -11,13 +11,13 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from firmware_py.errors import InputError
-from models_export.conditions import HUMIDITY, TEMPERATURE, WIND, Conditions
+from models_export.conditions import HUMIDITY, TEMPERATURE, WIND, Conditions, date_of
 from models_export.csv_output import as_text
 from models_export.methods.options import WEATHER_WORDS, MethodOptions, parse_weights
 from models_export.methods.published import PublishedMethod
 from models_export.methods.survalent import felt_temperature as felt
 from models_export.methods.survalent.corrections import Corrections, estimate, read_corrections
-from models_export.methods.wall_clock import Hours, date_of, known_mean
+from models_export.methods.wall_clock import Hours, known_mean
 from models_export.methods.workings import Files
 from models_export.plotting import GREY
 from models_export.series import Floats, Integers, Series

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from firmware_py.errors import InputError
+from models_export.conditions import date_of
 from models_export.methods.catalogue import make_method
 from models_export.methods.survalent import felt_temperature as felt
 from models_export.methods.survalent.corrections import estimate, read_corrections
-from models_export.methods.wall_clock import date_of
 from models_export.methods.workings import write_files
 
 
