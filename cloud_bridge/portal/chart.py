@@ -19,7 +19,7 @@ class Column:
     parts_ml: Sequence[int] = ()
     expected_ml: int | None = None
     band_ml: tuple[int, int] | None = None
-    note: str = ""  # Why the value is not a plain measurement. Such a bar is drawn paler.
+    note: str = ""  # Why the value is not a plain measurement. Such a bar is drawn fainter.
     day: date | None = None  # If it is a whole one, whose hours a link then leads to.
 
 
@@ -96,7 +96,7 @@ def shares_of(parts_ml: Sequence[Sequence[int]]) -> list[Share]:
     shares = [
         Share(end_use, volume_ml, volume_ml / sum(totals_ml))
         for end_use, volume_ml in zip(END_USES, totals_ml, strict=False)
-        if volume_ml > sum(totals_ml) / 1000
+        if volume_ml > sum(totals_ml) / 200
     ]
     return sorted(shares, key=lambda share: -share.volume_ml)
 

@@ -24,7 +24,7 @@ class PeakAdvice:
 
     peak_s: tuple[int, int]
     quiet_s: tuple[int, int]
-    movable: list[Share]  # Weekly volumes within the peak's hours of the day.
+    movable: list[Share] | None  # A week's, in the peak's hours. None if end uses are unknown.
 
 
 def peak_advice(session: Session, meter: Meter, now_s: int) -> PeakAdvice | None:
@@ -52,4 +52,5 @@ def peak_advice(session: Session, meter: Meter, now_s: int) -> PeakAdvice | None
         if share.end_use in _MOVABLE
     ]
     window_s = _WINDOW_H * HOUR_S
-    return PeakAdvice((peak_s, peak_s + window_s), (quiet_s, quiet_s + window_s), movable)
+    spans_s = (peak_s, peak_s + window_s), (quiet_s, quiet_s + window_s)
+    return PeakAdvice(*spans_s, movable if any(in_peak) else None)

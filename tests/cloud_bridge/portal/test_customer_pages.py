@@ -106,6 +106,11 @@ def test_only_uses_that_can_wait_are_to_be_moved_out_of_the_peak(customer):
     assert "Shower" not in page
 
 
+def test_a_meter_that_cannot_tell_end_uses_is_not_said_to_have_none_in_the_peak(operator):
+    page = operator.read("/meters/2/savings")
+    assert ("quietest from" in page, "Nothing to move" in page) == (True, False)
+
+
 def test_away_mode_is_typed_in_local_time(customer):
     span = {"leaving": "2025-10-29T08:00", "returning": "2026-04-01T09:30"}
     customer.submit("/meters/1/away", **span)

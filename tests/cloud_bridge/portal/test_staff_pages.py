@@ -27,7 +27,7 @@ def test_a_zone_shows_its_peak_against_capacity_and_what_makes_it(operator):
 
 
 def test_the_front_page_tells_of_meters_alarms_until_they_are_acknowledged(operator):
-    assert "2 alarms of zones and meters await acknowledgement" in operator.read("/")
+    assert "2 alarms await acknowledgement" in operator.read("/")
     for alarm in (1, 3):
         operator.submit(f"/alarms/{alarm}/acknowledge")
     assert "acknowledgement" not in operator.read("/")
