@@ -17,12 +17,9 @@ from models_export.reading.findings import listed, quoted
 from models_export.reading.options import ReadOptions
 from models_export.reading.side_files import read_beside
 from models_export.reading.times.columns import (
-    TimeColumns,
-    date_columns,
+    end_columns,
     find_time_columns,
-    with_time_of_day,
 )
-from models_export.reading.times.spelling import is_clock
 from models_export.reading.units import Unit, parse_unit, unit_in
 from models_export.reading.words import Words
 from models_export.series import Floats, Integers, Label
@@ -52,7 +49,7 @@ def _read(path: Path, options: ReadOptions) -> list[Label]:
     options = replace(options, stamps="start")  # An event at 06:59 is no interval to 07:00.
     table = open_table(path, options)
     start = find_time_columns(table)
-    end, use, volume = _end_columns(table, start), _use_column(table), _volume_column(table)
+    end, use, volume = end_columns(table, start), _use_column(table), _volume_column(table)
     duration = next((i for i, header in enumerate(table.headers) if header in _DURATION), None)
     if duration is not None and not mostly(table.sample[duration], is_number):
         duration = None
@@ -80,18 +77,6 @@ def _read(path: Path, options: ReadOptions) -> list[Label]:
         Label(int(start_s[i]), int(max(end_s[i], start_s[i] + 1)), end_uses[i], round(volume_ml[i]))
         for i in np.argsort(start_s, kind="stable").tolist()
     ]
-
-
-def _end_columns(table: Table, start: TimeColumns) -> TimeColumns | None:
-    dates = [i for i in date_columns(table) if i != start.date]
-    dates = [i for i in dates if table.headers[i] not in words.CLERICAL_TIME]
-    if dates:
-        return with_time_of_day(table, max(dates, key=lambda i: table.headers[i] in words.END))
-    clocks = [
-        i for i, header in enumerate(table.headers) if header in words.END and i != start.clock
-    ]
-    clocks = [i for i in clocks if mostly(table.sample[i], is_clock)]
-    return TimeColumns(start.date, clocks[0]) if clocks and start.clock is not None else None
 
 
 def _end_use(name: str) -> str | None:

@@ -13,7 +13,13 @@ from models_export.reading.cleaning.flows import high_flow, mark_flows
 from models_export.reading.cleaning.kinds import find_kinds
 from models_export.reading.cleaning.registers import register_spans
 from models_export.reading.cleaning.repeats import repeated_registers
-from models_export.reading.cleaning.spans import Marks, Spans, intervals, usual_step_s
+from models_export.reading.cleaning.spans import (
+    Marks,
+    Spans,
+    intervals,
+    reaching_stated_ends,
+    usual_step_s,
+)
 from models_export.reading.columns.channels import Channel, Channels
 from models_export.reading.files.formats import HDLOAD, HOME_ASSISTANT, STATISTICS
 from models_export.reading.findings import listed, quoted
@@ -175,6 +181,8 @@ def interval_spans(
     time_s = channel.time_s
     step_s = usual_step_s(time_s)
     start_s, end_s = intervals(time_s, file.at_end)
+    if channel.length_s is not None and not file.at_end:
+        end_s = reaching_stated_ends(start_s, end_s, channel.length_s)
     if are_held := on_change and are_rates:
         start_s = time_s
         end_s = np.append(time_s[1:], time_s[-1] + min(step_s, HOUR_S - time_s[-1] % HOUR_S))

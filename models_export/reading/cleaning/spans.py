@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from firmware_py.local_time import HOUR_S
+from firmware_py.local_time import DAY_S, HOUR_S
 from models_export.series import Codes, Flags, Floats, Integers
 
 _NEIGHBOURS, _BLOCK = 12, 100_000
@@ -104,6 +104,18 @@ def intervals(time_s: Integers, at_end: bool) -> tuple[Integers, Integers]:
         local_s[:], end_s[-1] = usual_s, time_s[-1] + usual_s
     end_s[long[is_gap]] = time_s[long[is_gap]] + local_s[is_gap]
     return time_s, end_s
+
+
+def reaching_stated_ends(start_s: Integers, end_s: Integers, length_s: Integers) -> Integers:
+    """After an outage one row may hold the water of many intervals, which only its end tells."""
+    stated_s = (start_s + length_s)[:-1]
+    short_s = start_s[1:] - stated_s
+    if np.mean(short_s < -HOUR_S) > 0.1:
+        return end_s  # Such ends are those of a report or a contract.
+    # An end may name the last second, minute or day of its interval.
+    stated_s += next((s for s in (1, 60, DAY_S) if np.mean(short_s == s) > 0.5), 0)
+    reach_s = np.clip(stated_s, end_s[:-1], start_s[1:])
+    return np.append(reach_s, end_s[-1])
 
 
 def _local_steps_s(steps_s: Integers, rows: Integers, usual_s: int) -> Integers:

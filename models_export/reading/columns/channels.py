@@ -16,6 +16,7 @@ from models_export.reading.columns.cells import Cells, Texts, read_cells
 from models_export.reading.columns.flags import flagged
 from models_export.reading.columns.meters import find_meters
 from models_export.reading.columns.roles import Roles, beside, find_roles
+from models_export.reading.columns.stated_ends import stated_lengths_s
 from models_export.reading.files.table import Table
 from models_export.reading.findings import Findings, listed, quoted
 from models_export.reading.limits import MAX_SERIES_HOURS
@@ -35,7 +36,10 @@ _UNIT_IN_HEADING = re.compile(
 
 @dataclass(frozen=True)
 class Channel:
-    """`quality` is what the file itself says of each reading, if it says anything."""
+    """`quality` is what the file itself says of each reading, if it says anything.
+
+    `length_s` is how long each row lasts, in a file with a column of ends.
+    """
 
     name: str
     meter: str
@@ -44,6 +48,7 @@ class Channel:
     time_ms: Integers
     values: Floats
     quality: Codes | None = None
+    length_s: Integers | None = None
 
     @cached_property
     def time_s(self) -> Integers:
@@ -51,7 +56,9 @@ class Channel:
 
     def only(self, rows: Flags | Integers) -> "Channel":
         quality = None if self.quality is None else self.quality[rows]
-        return replace(self, time_ms=self.time_ms[rows], values=self.values[rows], quality=quality)
+        length_s = None if self.length_s is None else self.length_s[rows]
+        time_ms, values = self.time_ms[rows], self.values[rows]
+        return replace(self, time_ms=time_ms, values=values, quality=quality, length_s=length_s)
 
 
 @dataclass(frozen=True)
@@ -98,7 +105,9 @@ def read_channels(
         raise table.findings.error(f"none of its times exists in {instants.zone.key}. See --tz.")
     _describe(table, roles, time_ms, meters)
     _check_size(table, time_ms[~unusable] if unusable.any() else time_ms, meters, roles)
-    channels = list(_channels(table, roles, cells, meters, time_ms, unusable))
+    lengths_s = None if instants.at_end else stated_lengths_s(table, roles.time, options)
+    rows_by_meter = _rows_by_meter(meters, time_ms, unusable)
+    channels = list(_channels(table, roles, cells, rows_by_meter, time_ms, lengths_s))
     codes = cells.numbers[roles.day_code] if roles.day_code is not None else np.zeros(0)
     holidays = coded_holidays(time_ms - instants.at_end, codes, instants.zone)
     return Channels(
@@ -147,19 +156,26 @@ def _check_size(table: Table, time_ms: Integers, meters: Texts | None, roles: Ro
 
 
 def _channels(
-    table: Table, roles: Roles, cells: Cells, meters: Texts | None, time_ms: Integers, skip: Flags
+    table: Table,
+    roles: Roles,
+    cells: Cells,
+    meters: list[tuple[str, Rows]],
+    time_ms: Integers,
+    lengths_s: Integers | None,
 ) -> Iterator[Channel]:
     qualities = {index: _stated_quality(table, roles, cells, index) for index in roles.values}
-    for meter, rows in _rows_by_meter(meters, time_ms, skip):
-        times = time_ms[rows]
+    for meter, rows in meters:
+        times, length_s = time_ms[rows], None if lengths_s is None else lengths_s[rows]
         for index, quality in qualities.items():
             said = None if quality is None else quality[rows]
             header = table.headers[index] or f"column {index + 1}"
-            is_alone = meters is None or (len(meters.names) == 1 and len(roles.values) > 1)
+            is_alone = len(meters) == 1 and len(roles.values) > 1
             both = f"{meter} {header}" if len(roles.values) > 1 else meter
             name = header if is_alone or not meter else both
             unit = _unit(table, roles, cells, index, rows, meter)
-            yield Channel(name, meter, header, unit, times, cells.numbers[index][rows], said)
+            yield Channel(
+                name, meter, header, unit, times, cells.numbers[index][rows], said, length_s
+            )
 
 
 def _rows_by_meter(meters: Texts | None, time_ms: Integers, skip: Flags) -> list[tuple[str, Rows]]:

@@ -29,7 +29,7 @@ from models_export.reading.units import names_a_quantity, unit_in
 from models_export.series import Flags, Floats
 
 _HOUR_MS = DAY_MS // 24
-_PLAUSIBLE_DAYS = (3650, 47_500)  # 1980 to 2100: other numbers are no dates.
+_PLAUSIBLE_DAYS = (3650, 36_000)  # 1980 to 2068: other numbers count from some other year.
 
 
 @dataclass
@@ -128,7 +128,7 @@ def find_time_columns(table: Table, wanted: str | None = None) -> TimeColumns:
     dates = [table.index_of(wanted)] if wanted else date_columns(table)
     if dates:
         most = max(len(set(table.sample[i])) for i in dates)
-        return with_time_of_day(table, max(dates, key=lambda i: _merit(table, i, most)))
+        return _with_time_of_day(table, max(dates, key=lambda i: _merit(table, i, most)))
     names = {"year": words.YEAR, "month": words.MONTH, "day": words.DAY}
     parts = {name: i for name, w in names.items() for i, h in enumerate(table.headers) if w.are(h)}
     if len(parts) == len(names):
@@ -138,6 +138,18 @@ def find_time_columns(table: Table, wanted: str | None = None) -> TimeColumns:
         f"none of the columns {listed(table.headers)} holds dates (the first has {first}). "
         "Write them as 2024-01-31 23:00, or name their column with --time-column."
     )
+
+
+def end_columns(table: Table, start: TimeColumns) -> TimeColumns | None:
+    dates = [i for i in date_columns(table) if i != start.date]
+    dates = [i for i in dates if table.headers[i] not in words.CLERICAL_TIME]
+    if dates:
+        return _with_time_of_day(table, max(dates, key=lambda i: table.headers[i] in words.END))
+    clocks = [
+        i for i, header in enumerate(table.headers) if header in words.END and i != start.clock
+    ]
+    clocks = [i for i in clocks if mostly(table.sample[i], is_clock)]
+    return TimeColumns(start.date, clocks[0]) if clocks and start.clock is not None else None
 
 
 def date_columns(table: Table) -> list[int]:
@@ -177,7 +189,7 @@ def _merit(table: Table, index: int, most_distinct: int) -> tuple[bool, ...]:
     )
 
 
-def with_time_of_day(table: Table, date: int) -> TimeColumns:
+def _with_time_of_day(table: Table, date: int) -> TimeColumns:
     cells = np.array([cell.encode() for cell in table.sample[date]], "S")
     if (parse_stamps(cells, ZoneInfo("UTC")).clock_ms % DAY_MS).any():
         return TimeColumns(date, suffixes=find_suffixes(table))

@@ -21,6 +21,7 @@ from models_export.series import Flags, Integers
 
 _YEAR_MS = 366 * DAY_MS
 _YEARS = (1900, 2200)
+_LONG_SILENCE_YEARS = 5
 
 
 class Instants:
@@ -174,11 +175,22 @@ class Instants:
         last = min(days[breaks][days[breaks] + DAY_MS > high], default=days[-1]) + DAY_MS
         rows: Flags = (self.wall_ms < first) | (self.wall_ms >= last)
         if not rows.any():
+            self._warn_of_a_leap(days)
             return None
         line, text = self._locate(int(rows.argmax()))
         count = counted(int(rows.sum()), "row")
         self._findings.warn(f"{quoted(text)} is years from the other dates: {count} left out", line)
         return rows
+
+    def _warn_of_a_leap(self, days_ms: Integers) -> None:
+        """Too many rows lie on either side to leave them out unasked."""
+        leap = int(np.diff(days_ms).argmax())
+        if (years := (days_ms[leap + 1] - days_ms[leap]) // _YEAR_MS) >= _LONG_SILENCE_YEARS:
+            line, text = self._locate(int(np.argmax(self.wall_ms < days_ms[leap + 1])))
+            advice = "If a clock was not set, remove those rows."
+            self._findings.warn(
+                f"{quoted(text)} is {years} years before later dates. {advice}", line
+            )
 
 
 def _closing_midnights(stamps: Stamps) -> Integers:

@@ -38,8 +38,8 @@ _DATES = (
 )
 _CLOCK = (
     r"(?:(?P<early>上午|下午|午前|午後|오전|오후) ?)?"
-    r"(?!0000-00-00)(?P<H>00?)(?:(?:[:.h時时]?|-(?=00-00))(?P<M>00)分?"
-    r"(?:(?:[:.]?|(?<=-00)-)(?P<S>00)秒?(?:[.,:](?P<f>0+))?)?)?"
+    r"(?!0000-00-00)(?P<H>00?)(?:(?:[:.h時时]?|-(?=00-00))(?P<M>00|(?<=:)0)分?"
+    r"(?:(?:[:.]?|(?<=-00)-)(?P<S>00|(?<=:)0)秒?(?:[.,:](?P<f>0+))?)?)?"
     r" ?(?P<half>[ap]\.? ?m\.?|uhr|h)?"
 )
 _ZONE = (
@@ -173,7 +173,8 @@ def _counted(cells: NDArray[np.bytes_], grain_s: int) -> tuple[Integers, Integer
             hhmmss = clock * 10 ** (6 - clock_digits)
             seconds = hhmmss // 10_000 * 3600 + hhmmss // 100 % 100 * 60 + hhmmss % 100
             date, clock_ms, offset_min = day, seconds * 1e3, np.full(len(day), NO_OFFSET)
-    is_sound = (value >= 0) & (value < 1e20)
+    is_ticks = (value > 6e17) & (value < 7e17)  # .NET's would pass for nanoseconds in 1990.
+    is_sound = (value >= 0) & (value < 1e20) & ~is_ticks
     clock_ms = np.rint(np.where(is_sound, clock_ms, 0)).astype(np.int64)
     return np.where(is_sound, date, UNREADABLE), clock_ms, offset_min
 

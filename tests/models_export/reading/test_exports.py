@@ -62,6 +62,9 @@ LAYOUTS = {
     "Flow_Time,Flow (L),Read_Time,Read": lambda t, v, i: (
         f"{t:%F %H}:00,{v},{t:%F %H}:59,{TOTALS[i + 1]}"
     ),
+    "RTC,L": lambda t, v, i: f"{t.year}/{t.month}/{t.day} {t.hour}:0:0,{v}",
+    "Date,RTC,L": lambda t, v, i: f"{t:%F},{t.hour}:0:0,{v}",
+    "Start,End,L": lambda t, v, i: f"{t},{t + HOUR if i < 71 else ''},{v}",
     "Read at,L": lambda t, v, i: f"{t:%F %H}:59,{v}",
     "Stamp,L": lambda t, v, i: f"{t:%F %H}:59:59,{v}",
     "time,L": lambda t, v, i: f"{t},{v}" + f"\nTotal {t:%F},190" * (t.hour == 23),
@@ -88,6 +91,28 @@ def test_a_register_beside_its_rises_can_be_chosen_and_tells_on_the_stamps(read,
     assert "--stamps end" in read(file).warnings[0]
     assert_is_the_water(only(file, stamps="end"))
     assert only(file, column="Reading").values.tolist() == LITRES[1:]
+
+
+@pytest.mark.parametrize(
+    ("header", "spell"),
+    [
+        ("Start,End,L", lambda start, end: f"{start},{end}"),
+        ("Date,Start time,End time,L", lambda start, end: f"{start:%F,%R},{end - HOUR / 60:%R}"),
+    ],
+)
+def test_a_row_that_makes_up_for_an_outage_lasts_to_its_stated_end(only, header, spell):
+    rows = export(header, lambda t, v, i: f"{spell(t, t + HOUR)},{v}")
+    rows[21:31] = [f"{spell(TIMES[20], TIMES[30])},50"]
+    del rows[41:44]  # These are lost, and stay unknown.
+    expected = [*LITRES[:20], *[5] * 10, *LITRES[30:49], *[np.nan] * 3, *LITRES[52:]]
+    np.testing.assert_allclose(only(rows).recorded, expected)
+
+
+@pytest.mark.parametrize("end", [lambda t: t + HOUR, lambda t: TIMES[-1]], ids=["row", "report"])
+def test_stated_ends_fill_no_gap_that_they_do_not_cover(only, end):
+    rows = export("Start,End,L", lambda t, v, i: f"{t},{end(t)},{v}")
+    del rows[41:44]
+    assert np.flatnonzero(np.isnan(only(rows).recorded)).tolist() == [40, 41, 42]
 
 
 def test_a_steady_meter_among_others_is_kept(read):

@@ -261,3 +261,16 @@ def test_a_zone_that_is_only_hinted_at_is_not_dropped_in_silence(read, header, m
     file = rows(lambda t: f"{t:%F %T}{more}", header=header)
     assert "Pass --tz" in read(file).warnings[0]
     assert not read(file, tz="Europe/Rome").warnings
+
+
+@pytest.mark.parametrize(("first_year", "per_s"), [(1, 10**7), (1904, 1)], ids=[".NET", "LabVIEW"])
+def test_a_count_from_another_year_is_not_taken_for_one_from_1970(read, first_year, per_s):
+    origin = datetime(first_year, 1, 1, tzinfo=UTC)
+    with pytest.raises(InputError, match="Write them as 2024"):
+        read(rows(lambda t: int((t - origin).total_seconds()) * per_s))
+
+
+def test_many_rows_from_a_clock_that_was_not_set_draw_a_warning(read):
+    times = hours(count=20) + hours(datetime(2000, 1, 1), 20)
+    (warning,) = read(rows(lambda t: f"{t:%F %T}", times)).warnings
+    assert 'line 22: "2000-01-01 00:00:00" is 24 years before' in warning
