@@ -6,7 +6,7 @@ from sqlalchemy import ForeignKey, Index
 from sqlalchemy.engine.default import DefaultExecutionContext
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from cloud_bridge.database.tables import Base, Big, Id, MeterKey
+from cloud_bridge.database.tables import NEW_IDS, Base, Big, Id, MeterKey
 
 
 def folded(name: str) -> str:
@@ -20,7 +20,7 @@ def _folded_name(context: DefaultExecutionContext) -> str:
 
 class User(Base):
     __tablename__ = "users"
-    __table_args__ = {"sqlite_autoincrement": True}  # noqa: RUF012
+    __table_args__ = NEW_IDS
     id: Mapped[Id]
     name: Mapped[str] = mapped_column(index=True)
     folded_name: Mapped[str] = mapped_column(unique=True, default=_folded_name)

@@ -18,12 +18,12 @@ class Unit:
     name: str
     symbol: str
     ml: float
-    thousand: "Unit | None" = None
+    larger: "Unit | None" = None  # A bulk unit has none.
 
     @property
     def bulk(self) -> "Unit":
         """For zones and mains: cubic metres, or thousands of gallons."""
-        return self.thousand or self
+        return self.larger or self
 
     @property
     def column(self) -> str:
@@ -40,7 +40,7 @@ class Unit:
         amount = volume_ml / self.ml
         if abs(amount) >= 9.95 or not amount:
             return f"{amount:,.0f}"
-        decimals = 1 if self.thousand or abs(amount) >= 0.995 else 2
+        decimals = 1 if self.larger or abs(amount) >= 0.995 else 2
         least = 10**-decimals
         return f"<{least}" if 0 < amount < least / 2 else f"{amount:.{decimals}f}"
 
