@@ -45,15 +45,12 @@ def handle_errors(app: FastAPI) -> None:
         place, *steps = first["loc"]
         if place == "path":
             return _answer(request, 404, _NO_SUCH_PAGE)
+        is_whole = not steps or first["type"] == "json_invalid"  # Whose step is a position.
+        name, cause = place if is_whole else ".".join(map(str, steps)), cause_of(first)
         if _is_program(request):
-            steps = [] if first["type"] == "json_invalid" else steps  # There it is a position.
-            return _answer(
-                request, 422, f"{'.'.join(map(str, steps)) or place}: {cause_of(first)}."
-            )
-        name = str(steps[0]) if steps else place
-        text = (
-            "Tick the box to confirm." if name == "sure" else f"{words(name)}: {cause_of(first)}."
-        )
+            return _answer(request, 422, f"{name}: {cause}.")
+        name = name.partition(".")[0]
+        text = "Tick the box to confirm." if name == "sure" else f"{words(name)}: {cause}."
         return _back_to_form(request, text, name)
 
     @app.exception_handler(IntegrityError)
