@@ -31,6 +31,8 @@ class OnnxNet:
         _require_plain_mlp(onnx)
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
+        # The optimiser takes 0.7 MB, and saves so small a net less than a microsecond.
+        options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
         options.log_severity_level = 4
         try:
             self._session = onnxruntime.InferenceSession(onnx, options, ["CPUExecutionProvider"])
