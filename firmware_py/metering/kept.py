@@ -1,6 +1,7 @@
 """State that is no more than a row of attributes."""
 
 from firmware_py.hints import Any
+from firmware_py.wire import fields
 
 
 class Kept:
@@ -12,5 +13,5 @@ class Kept:
         return [getattr(self, name) for name in self.KEPT]
 
     def restore(self, state: list[Any]) -> None:
-        for name, value in zip(self.KEPT, state):
+        for name, value in zip(self.KEPT, fields.items(state, "the state", len(self.KEPT))):
             setattr(self, name, value)

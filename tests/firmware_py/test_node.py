@@ -89,7 +89,7 @@ def test_a_restored_node_goes_on_as_the_first_would_have():
     assert math.dist(only(Forecast, found)[-1].expected_ml, last.expected_ml) <= 1000
 
 
-@pytest.mark.parametrize("part", [2, 3, 4])
+@pytest.mark.parametrize("part", [1, 2, 3, 4])
 @pytest.mark.parametrize("damage", [7, [0], "text", {"a": 1}])
 def test_a_state_of_another_shape_is_refused_as_bad_input(part, damage):
     state = new_node().state()
