@@ -2,10 +2,11 @@
 
 import logging
 import math
+import queue
 import threading
 import time
-from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 
 from paho.mqtt.client import MQTTMessage, MQTTMessageInfo
 
@@ -20,8 +21,7 @@ from firmware_py.wire.health import Health, encode_health
 
 log = logging.getLogger(__name__)
 
-_INBOX_BYTES = 6 * 2**20  # What overflows is asked for or sent again.
-_OVERHEAD_BYTES = 200
+_INBOX_MESSAGES = 16  # A roll-out brings a model for every meter at once. The rest wait in TCP.
 _MAX_DOUBLINGS = 4
 
 
@@ -30,8 +30,7 @@ class Link:
 
     def __init__(self, device: str, config: BrokerConfig, store: Store) -> None:
         self._device, self._timeout_s, self._store = device, config.timeout_s, store
-        self._inbox: deque[tuple[bool, bytes]] = deque()
-        self._bytes_in = self._bytes_out = 0  # Each has one writer, so they need no lock.
+        self._inbox: queue.Queue[tuple[bool, bytes]] = queue.Queue(_INBOX_MESSAGES)
         self._news = threading.Event()
         self._batch: MQTTMessageInfo | None = None
         self._awaited: set[int] = set()
@@ -53,9 +52,8 @@ class Link:
     def commands(self) -> Iterator[tuple[str, Command]]:
         """(meter, command) of each one since the last call. Acknowledgements go to the store."""
         self._news.clear()
-        for _ in range(len(self._inbox)):
-            is_ack, payload = self._inbox.popleft()
-            self._bytes_out += len(payload) + _OVERHEAD_BYTES
+        for _ in range(self._inbox.qsize()):
+            is_ack, payload = self._inbox.get()
             try:
                 if is_ack:
                     self._acknowledge(*envelopes.decode_ack(payload))
@@ -101,7 +99,9 @@ class Link:
 
     def _hear(self, message: MQTTMessage) -> None:
         # A retained command may be months old, and would come again with every connection.
-        if not message.retain and self._bytes_in - self._bytes_out < _INBOX_BYTES:
-            self._bytes_in += len(message.payload) + _OVERHEAD_BYTES
-            self._inbox.append((message.topic.endswith(ACKS), bytes(message.payload)))
-            self._news.set()
+        if message.retain:
+            return
+        heard = message.topic.endswith(ACKS), bytes(message.payload)
+        with suppress(queue.Full):  # What is not taken in time is asked for or sent again.
+            self._inbox.put(heard, timeout=self._timeout_s)
+        self._news.set()

@@ -1,12 +1,13 @@
 """How a gateway is doing: as plain data, and as text for a person."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from edge.gateway import Gateway
 from edge.meters.meter import Meter
 from firmware_py.end_use.classes import END_USES
+from firmware_py.local_time import DAY_S
 from firmware_py.metering.quality import QUALITY_NAMES
 from firmware_py.model.bundle import END_USE, FORECAST
 
@@ -18,7 +19,7 @@ _HEAD = ("meter", "total L", "flow L/s", "quality", "from", "next 24 h L", "mode
 def gateway_status(gateway: Gateway) -> Status:
     time_s, zone = gateway.time_s, ZoneInfo(gateway.config.timezone)
     problems = {
-        "clock": "not set, so readings are held" if time_s is None else "",
+        "clock": _clock_problem(gateway),
         "link": gateway.link.problem,
         "local broker": gateway.local.client.problem if gateway.local else "",
         "store": gateway.store.problem,
@@ -31,6 +32,18 @@ def gateway_status(gateway: Gateway) -> Status:
         "problems": {part: problem for part, problem in problems.items() if problem},
         "meters": {name: meter_status(m, time_s or 0) for name, m in gateway.meters.items()},
     }
+
+
+def _clock_problem(gateway: Gateway) -> str:
+    if gateway.time_s is None:
+        return "not set, so readings are held"
+    read_s = max(meter.node.register.time_s or 0 for meter in gateway.meters.values())
+    if read_s - gateway.time_s < DAY_S:
+        return ""
+    return (
+        f"it is before the last reading, of {datetime.fromtimestamp(read_s, UTC):%Y-%m-%d}, so "
+        "nothing is booked. Set it; or, if it is right, stop the gateway and delete its store."
+    )
 
 
 def meter_status(meter: Meter, time_s: int) -> Status:

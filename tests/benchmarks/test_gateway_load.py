@@ -1,116 +1,134 @@
-"""A gateway's share of a core and its memory. Run with -s to see the figures."""
+"""A gateway's share of a core, its memory and its store."""
 
-import os
-import re
-import socket
+import json
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, closing
-from pathlib import Path
+from contextlib import closing
+from copy import copy
 from zoneinfo import ZoneInfo
 
 import pytest
 
 from edge.config import load_config
+from edge.runner.folder import shipped_model
 from edge.service.control import ask
+from firmware_py.wire.commands import CalendarUpdate, WeatherUpdate
+from firmware_py.wire.envelopes import encode_command
 from hw_sim.clock import SimulatedClock
 from hw_sim.meters.dials import DialSource, demand_dial
 from hw_sim.meters.direct import DirectGateway
 from hw_sim.meters.modbus_server import ModbusMeters
 from hw_sim.scenarios.rig.patience import wait_until
+from models_export.export.packaging import package
+from tests.benchmarks.gateway_year import FORTNIGHT_S
+from tests.benchmarks.other_process import CpuOf, megabytes
+from tests.conftest import ROOT
+from tests.edge.conftest import configure, dead_port, parts, peer, start_broker  # noqa: F401
 
-HOUR, DAY, METERS = 3600, 86400, 200
+# ruff: noqa: F811
 
-
-@pytest.fixture
-def configure(tmp_path):
-    """The broker is down, so the outbox fills to its limit."""
-    with socket.socket() as dead:
-        dead.bind(("127.0.0.1", 0))
-
-        def write(meters, interval_s, port):
-            path = tmp_path / "gateway.toml"
-            head = f"""device = "site"\ntimezone = "UTC"\nmodel_keys = []\noutbox_limit = 5000
-                broker = {{ host = "127.0.0.1", port = {dead.getsockname()[1]}, password = "" }}"""
-            tables = [
-                f"""[[meters]]\nname = "m{unit}"\ninterval_s = {interval_s}
-                modbus = {{ host = "127.0.0.1", port = {port}, unit = {unit} }}"""
-                for unit in range(1, meters + 1)
-            ]
-            path.write_text("\n".join([head, *tables]))
-            return path
-
-        yield write
+HOUR, DAY, METERS, ROUND_S, ROUNDS = 3600, 86400, 200, 10, 6
+NEW_YEAR_S = 1_735_689_600
+GATEWAY_CPU = CpuOf()
 
 
-def megabytes(pid, which):
-    kibibytes = re.search(rf"{which}:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[1]
-    return int(kibibytes) * 1024 / 1e6
+def meters(count, interval_s, port=1):
+    return "\n".join(
+        f"""[[meters]]\nname = "m{unit}"\ninterval_s = {interval_s}
+        modbus = {{ host = "127.0.0.1", port = {port}, unit = {unit} }}"""
+        for unit in range(1, count + 1)
+    )
 
 
-def cpu_s(pid):
-    user, system = Path(f"/proc/{pid}/stat").read_text().split()[13:15]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
-
-
-def play(gateway, clock, seconds):
-    for _ in range(seconds // 60):
-        clock.now_s += 60
-        gateway.sample(clock.now_s)
-        if clock.now_s % HOUR == 0:
-            gateway.exchange()
-
-
-def start_home(path, start_s):
-    clock = SimulatedClock(start_s - start_s % HOUR)
+def teach_a_month(configure, until_s, outbox_days):
+    """Stores one home's month as that of every meter, and returns its total at the end."""
+    clock = SimulatedClock(until_s - 30 * DAY)
     dial = demand_dial("home", 4, clock.now_s, ZoneInfo("UTC"))
-    return DirectGateway(load_config(path), {"m1": DialSource(dial, clock)}), clock, dial
-
-
-def test_two_hundred_meters_at_one_hertz_over_modbus(configure):
-    """Each meter starts with a month's learning, and with an hour to close and forecast."""
-    gateway, clock, dial = start_home(configure(1, 60, 1), int(time.time()) - 30 * DAY - HOUR)
-    with closing(gateway):
-        play(gateway, clock, 30 * DAY)
+    config = load_config(configure(meters(1, 60)))
+    with closing(DirectGateway(config, {"m1": DialSource(dial, clock)})) as gateway:
+        for clock.now_s in range(until_s - 30 * DAY, until_s + 1, 60):
+            gateway.sample(clock.now_s)
         learned = gateway.meters["m1"].checkpoint()
-        gateway.store.write([learned._replace(meter=f"m{n + 1}") for n in range(METERS)])
-    # A tenth of the homes draw water at any moment.
-    total_ml, polls = dial(clock.now_s), []
+        records = learned.records[: len(learned.records) * outbox_days // 30]
+        for n in range(METERS):
+            gateway.store.write([learned._replace(meter=f"m{n + 1}", records=records)])
+    return dial(until_s)
 
-    def counter(unit):
+
+def commands(key):
+    """All that a bridge sends each meter, at once: two models, a calendar and the weather."""
+    for kind in ("forecast", "end-use"):
+        model = copy(shipped_model(kind))
+        model.version = 1
+        yield package(model, key)
+    half_years = [(NEW_YEAR_S + 182 * DAY * n, HOUR * (n % 2)) for n in range(7)]
+    yield CalendarUpdate(half_years, list(range(20_000, 21_000, 25)))
+    yield WeatherUpdate(int(time.time()) // DAY * DAY, [150] * 168, [0] * 168)
+
+
+@pytest.mark.benchmark(timer=GATEWAY_CPU, group="gateway")
+def test_two_hundred_meters_at_one_hertz_over_modbus(
+    configure, start_broker, peer, parts, signing_key, benchmark, tmp_path
+):
+    """The peak of memory includes an hour's end and a roll-out to every meter."""
+    began_s, polls = int(time.time()) // HOUR * HOUR - HOUR, []
+    total_ml = teach_a_month(configure, began_s, outbox_days=1)
+
+    def counter(unit):  # A tenth of the homes draw water at any moment.
         polls.append(unit)
-        minutes, second = divmod(int(time.time()) - clock.now_s + 3 * unit, 600)
+        minutes, second = divmod(int(time.time()) - began_s + 3 * unit, 600)
         return total_ml + 100 * (60 * minutes + min(second, 60))
 
-    with ExitStack() as parts:
-        counters = {unit: lambda unit=unit: counter(unit) for unit in range(1, METERS + 1)}
-        path = configure(METERS, 1, parts.enter_context(closing(ModbusMeters(counters))).port)
-        command = [sys.executable, "-m", "edge", "gateway", "run", path]
-        process = parts.enter_context(subprocess.Popen(command))
-        parts.callback(process.terminate)
-        wait_until(path.with_name("gateway.db.sock").exists, "the gateway")
-        time.sleep(15)
-        before_s, began = cpu_s(process.pid), time.monotonic()
-        polls.clear()
-        time.sleep(60)
-        polls_per_s = len(polls) / (time.monotonic() - began)
-        share = (cpu_s(process.pid) - before_s) / (time.monotonic() - began)
-        meters = ask(path.with_name("gateway.db"), {})["meters"].values()
-        peak_mb = megabytes(process.pid, "VmHWM")
-    print(f"\n{polls_per_s:.0f} polls a second: {share:.1%} of a core, at most {peak_mb:.0f} MB")
-    assert all(meter["readings"] == "measured" and meter["forecast_litres"] for meter in meters)
+    def statuses():
+        return ask(tmp_path / "gateway.db", {})["meters"].values()
+
+    counters = {unit: lambda unit=unit: counter(unit) for unit in range(1, METERS + 1)}
+    server, port = parts.enter_context(closing(ModbusMeters(counters))), start_broker()
+    bridge = peer(port, "metercast/v1/site/health")
+    path = configure(meters(METERS, 1, server.port), port)
+    command = [sys.executable, "-m", "edge", "gateway", "run", path]
+    process = parts.enter_context(subprocess.Popen(command))
+    parts.callback(process.terminate)
+    bridge.next()
+    for command in commands(signing_key):
+        for unit in counters:
+            bridge.publish("metercast/v1/site/commands", encode_command(f"m{unit}", command))
+    wait_until(lambda: all(all(m["models"].values()) for m in statuses()), "the roll-out")
+
+    GATEWAY_CPU.pid, began = process.pid, time.monotonic()
+    polls.clear()
+    benchmark.pedantic(time.sleep, (ROUND_S,), rounds=ROUNDS)
+    polls_per_s = len(polls) / (time.monotonic() - began)
+    share, peak_mb = benchmark.stats.stats.mean / ROUND_S, megabytes(process.pid, "VmHWM")
+    benchmark.extra_info.update(share_of_a_core=share, peak_mb=peak_mb)
+    print(f"\n{polls_per_s:.0f} polls a second: {share:.1%} of a core, at most {peak_mb:.1f} MB")
+    assert all(meter["readings"] == "measured" and meter["forecast_litres"] for meter in statuses())
     assert polls_per_s > 0.95 * METERS
     assert share < 0.10
     assert peak_mb < 100
 
 
-def test_memory_is_flat_over_a_year(configure):
-    gateway, clock, _ = start_home(configure(1, 60, 1), 1_735_689_600)
-    with closing(gateway):
-        play(gateway, clock, 60 * DAY)
-        early_mb = megabytes(os.getpid(), "VmRSS")
-        play(gateway, clock, 305 * DAY)
-        growth_mb = megabytes(os.getpid(), "VmRSS") - early_mb
-    print(f"\none home read each minute grows by {growth_mb:.2f} MB from day 60 to day 365")
-    assert growth_mb < 0.5
+def assert_flat_year(path, start_s, played_s):
+    command = [sys.executable, "-m", "tests.benchmarks.gateway_year", path, start_s, played_s]
+    sizes = json.loads(subprocess.check_output(list(map(str, command)), cwd=ROOT))
+    (early_mb, early_disk_mb, early_records), (late_mb, late_disk_mb, records) = sizes[3], sizes[-1]
+    print(
+        f"\nfrom week 8 to week 54: {early_mb:.1f} to {late_mb:.1f} MB in memory, "
+        f"{early_disk_mb:.1f} to {late_disk_mb:.1f} MB on disk, {records - early_records:,} records"
+    )
+    assert records - early_records > 10_000
+    assert late_mb < 1.01 * early_mb
+    assert late_disk_mb < 1.05 * early_disk_mb
+
+
+def test_one_meter_is_flat_through_every_ten_seconds_of_a_year(configure):
+    path = configure(f"outbox_limit = 5000\n{meters(1, 10)}")
+    assert_flat_year(path, NEW_YEAR_S, FORTNIGHT_S)
+
+
+def test_two_hundred_meters_are_flat_through_a_morning_hour_of_each_fortnight(configure):
+    """At 1 Hz, with the outbox full at its default limit. Every second would take many hours."""
+    start_s = NEW_YEAR_S + 7 * HOUR
+    teach_a_month(configure, start_s - DAY, outbox_days=15)
+    assert_flat_year(configure(meters(METERS, 1)), start_s, HOUR + 1)

@@ -67,7 +67,7 @@ def a_day_of(home):
     return {name: round(size / DAYS) for name, size in sizes.items()}
 
 
-def test_the_median_home_sends_under_20_kb_a_day(bridge, tmp_path):
+def test_every_home_sends_under_20_kb_a_day(bridge, tmp_path):
     days = []
     for seed in HOMES:
         with closing(Home(bridge, tmp_path, seed)) as home:
@@ -76,4 +76,4 @@ def test_the_median_home_sends_under_20_kb_a_day(bridge, tmp_path):
     typical = sorted(days, key=lambda day: day["all"])[len(days) // 2]
     print(f"\nthe median: {typical}, or 1/{typical['JSON'] / typical['all']:.0f} of the JSON")
     assert all(day["Event"] and day["Forecast"] and day["Health"] for day in days)
-    assert typical["all"] < 20_000
+    assert max(day["all"] for day in days) < 20_000

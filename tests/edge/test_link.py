@@ -125,6 +125,16 @@ def test_retained_garbled_and_misaddressed_commands_are_ignored(start, start_bro
     assert gateway.store.commands("a") == [AwayUpdate(0, 3)]
 
 
+def test_a_burst_of_commands_waits_its_turn_and_none_is_lost(start, start_broker, peer):
+    port = start_broker()
+    bridge, gateway = peer(port, "nothing"), start(port, ", timeout_s = 60")
+    until(gateway, lambda: gateway.link.ready)
+    for end_s in range(100):
+        bridge.publish(COMMANDS, encode_command("a", AwayUpdate(0, end_s)))
+    until(gateway, lambda: gateway.link.commands_heard == 100)
+    assert gateway.store.commands("a")[-1] == AwayUpdate(0, 99)
+
+
 def test_meters_share_a_pushed_model_and_keep_it_over_a_restart(
     start, start_broker, peer, signing_key
 ):
