@@ -4,6 +4,8 @@ import logging
 import threading
 from collections.abc import Callable
 
+from sqlalchemy.exc import OperationalError
+
 log = logging.getLogger(__name__)
 
 _AFTER_FAILURE_S = 2.0
@@ -25,10 +27,22 @@ class Repeating:
         self._thread.join(_CLOSE_WAIT_S)
 
     def _run(self) -> None:
-        pause_s = 0.0
+        pause_s, trouble = 0.0, None
         while not self._closing.wait(pause_s):
             try:
                 pause_s = 0.0 if self._step() else self._pause_s
-            except Exception:  # A full disk or a database restart must not end it for good.
-                log.exception("%s failed and will try again", self._thread.name)
-                pause_s = max(self._pause_s, _AFTER_FAILURE_S)
+            except Exception as error:  # A full disk or a database restart must not end it.
+                if type(error) is not trouble:  # Once, or an outage would fill the log.
+                    self._report(error)
+                pause_s, trouble = max(self._pause_s, _AFTER_FAILURE_S), type(error)
+            else:
+                if trouble:
+                    log.warning("%s: working again", self._thread.name)
+                trouble = None
+
+    def _report(self, error: Exception) -> None:
+        if isinstance(error, OperationalError):
+            cause = str(error.orig).partition("\n")[0]
+            log.error("%s: waiting for the database: %s", self._thread.name, cause)
+        else:
+            log.error("%s: failed, and will try again", self._thread.name, exc_info=error)

@@ -26,4 +26,4 @@ def restore(file: Path, data: Data) -> None:
 
     print(f"{backup.restore(file, data):,} rows and the keys are restored")
     if (old := data / backup.OLD_SETTINGS_FILE).exists():
-        print(f"To use the old broker again, copy [broker] from {old}.", file=sys.stderr)
+        print(f"The old database and broker are not used. {old} names them.", file=sys.stderr)

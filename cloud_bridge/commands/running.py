@@ -95,7 +95,7 @@ def mosquitto(
             print(f"warning: {data / SETTINGS_FILE} names another host or port", file=sys.stderr)
         count = write_passwords(folder, out)
     then = f"Start: mosquitto -c {out / CONFIG_FILE}" if host else "Send Mosquitto a SIGHUP."
-    print(f"Wrote the passwords of {count:,} devices. {then}")
+    print(f"Devices with a password: {count:,}. {then}")
 
 
 @app.command()
