@@ -1,34 +1,31 @@
 """The gateway's TOML configuration. The dataclasses are its schema."""
 
 import re
-import ssl
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Literal
-from zoneinfo import ZoneInfo
 
+from edge.config_checks import check_host, check_model_keys, check_timezone, check_topic, trusting
 from edge.sources.register_map import RegisterMap, Scale
 from edge.toml_schema import Within, load_toml, require
-from firmware_py.errors import InputError
-from firmware_py.model.signature import parse_key
 from firmware_py.wire.envelopes import check_name
-from firmware_py.wire.health import MAX_KEYS, MAX_METERS
+from firmware_py.wire.health import MAX_METERS
 
 Port = Annotated[int, Within(1, 65535)]
+Interval = Annotated[int, Within(1, 3600)]
+Flow = Annotated[int, Within(1, 10**9)]
+Debounce = Annotated[int, Within(0, 1000)]
 Parity = Literal["none", "even", "odd"]
 Table = Literal["holding", "input"]
 
 _SOURCES = ("modbus", "gpio", "wmbus", "mqtt")
 
 
-@dataclass(frozen=True)
-class ModbusConfig(RegisterMap):
-    """Modbus TCP at `host`, or Modbus RTU on the port `serial`."""
+@dataclass(frozen=True, kw_only=True)
+class ModbusKeys(RegisterMap):
+    """Where a Modbus meter keeps its total and how it is asked, by a gateway or by a board."""
 
-    host: str | None = None
-    port: Port = 502
-    serial: Path | None = None
     baud: Annotated[int, Within(300, 921_600)] = 9600
     parity: Parity = "none"
     stop_bits: Literal[1, 2] = 1
@@ -38,11 +35,23 @@ class ModbusConfig(RegisterMap):
     address: Annotated[int, Within(0, 65535)] = 0
 
     def __post_init__(self) -> None:
+        require(self.address + self.width <= 65536, f"address leaves no room for a {self.type}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModbusConfig(ModbusKeys):
+    """Modbus TCP at `host`, or Modbus RTU on the port `serial`."""
+
+    host: str | None = None
+    port: Port = 502
+    serial: Path | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
         require(bool(self.host) != bool(self.serial), "host or serial must be given, but not both")
         require(self.host or self.unit, "unit 0 is the broadcast address, which no meter answers")
-        require(self.address + self.width <= 65536, f"address leaves no room for a {self.type}")
         if self.host:
-            _check_host(self.host)
+            check_host(self.host)
 
     @property
     def line(self) -> str:
@@ -57,7 +66,7 @@ class GpioConfig:
     line: Annotated[int, Within(0, 65535)]
     ml_per_pulse: Scale
     chip: Path = Path("/dev/gpiochip0")
-    debounce_ms: Annotated[int, Within(0, 1000)] = 20
+    debounce_ms: Debounce = 20
 
 
 @dataclass(frozen=True)
@@ -69,7 +78,7 @@ class WmbusConfig:
 
     def __post_init__(self) -> None:
         require(re.fullmatch("[0-9a-fA-F]{8}", self.id), "id must be 8 digits, with leading zeros")
-        _check_topic(self.topic)
+        check_topic(self.topic)
 
 
 @dataclass(frozen=True)
@@ -83,7 +92,7 @@ class MqttConfig:
     modulus: Annotated[int, Within(0, 2**53)] = 0
 
     def __post_init__(self) -> None:
-        _check_topic(self.topic)
+        check_topic(self.topic)
         require(self.field or not self.time_field, "time_field needs field too")
 
 
@@ -94,8 +103,8 @@ class MeterConfig:
     gpio: GpioConfig | None = None
     wmbus: WmbusConfig | None = None
     mqtt: MqttConfig | None = None
-    interval_s: Annotated[int, Within(1, 3600)] = 10
-    max_flow_ml_per_s: Annotated[int, Within(1, 10**9)] = 5000
+    interval_s: Interval = 10
+    max_flow_ml_per_s: Flow = 5000
     alternate: str | None = None
     scada_unit: Annotated[int, Within(1, 247)] | None = None
 
@@ -115,17 +124,9 @@ class BrokerConfig:
     timeout_s: Annotated[float, Within(0.05, 600)] = 5
 
     def __post_init__(self) -> None:
-        _check_host(self.host)
-        self.tls_context()
-
-    def tls_context(self) -> ssl.SSLContext | None:
-        """It trusts the authorities in `ca_file` alone, and checks the host's name."""
-        try:
-            return ssl.create_default_context(cafile=self.ca_file) if self.ca_file else None
-        except ssl.SSLError as error:
-            raise InputError(f"ca_file {self.ca_file} holds no PEM certificate") from error
-        except OSError as error:
-            raise InputError(f"ca_file {self.ca_file}: {error.strerror}") from error
+        check_host(self.host)
+        if self.ca_file:
+            trusting(self.ca_file)
 
 
 @dataclass(frozen=True)
@@ -192,33 +193,3 @@ class GatewayConfig:
 
 def load_config(path: str | Path) -> GatewayConfig:
     return load_toml(GatewayConfig, Path(path))
-
-
-def check_timezone(name: str) -> None:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError) as error:
-        raise InputError(f"timezone {name!r} is unknown. Try one like Europe/Rome.") from error
-
-
-def check_model_keys(keys: list[str]) -> None:
-    require(len(keys) <= MAX_KEYS, f"model_keys may hold {MAX_KEYS} keys at most")
-    for index, key in enumerate(keys):
-        try:
-            parse_key(key)
-        except InputError as error:
-            raise InputError(f"model_keys[{index}]: {error}") from error
-
-
-def _check_host(host: str) -> None:
-    labels = host.removesuffix(".").split(".")
-    plain = all(re.fullmatch(r"[\w:%-]{1,63}", label, re.ASCII) for label in labels)
-    # A lone colon brings in a port or a scheme; an IPv6 address has several.
-    require(plain and host.count(":") != 1, f"host must be a bare name or address, not {host!r}")
-
-
-def _check_topic(topic: str) -> None:
-    *levels, last = topic.split("/")
-    whole = all(re.fullmatch(r"\+|[^+#]*", level) for level in levels)
-    valid = topic and whole and re.fullmatch(r"[+#]|[^+#]*", last)
-    require(valid, f"topic {topic!r} is no MQTT topic or filter")

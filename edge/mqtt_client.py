@@ -12,6 +12,7 @@ from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
 from edge.config import BrokerConfig
+from edge.config_checks import trusting
 from firmware_py.wire.codec import MAX_BYTES
 
 log = logging.getLogger(__name__)
@@ -44,8 +45,8 @@ class MqttClient:
         self._client = client = Client(CallbackAPIVersion.VERSION2, client_id=client_id)
         if config.username or config.password:
             client.username_pw_set(config.username or client_id, config.password)
-        if context := config.tls_context():
-            client.tls_set_context(context)
+        if config.ca_file:
+            client.tls_set_context(trusting(config.ca_file))
         if will:
             client.will_set(will[0], will[1], retain=will[2])
         delays: Any = (_FIRST_RETRY * config.timeout_s, _LAST_RETRY * config.timeout_s)

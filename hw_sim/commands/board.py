@@ -1,6 +1,5 @@
 """Build the firmware for a MicroPython board."""
 
-import sys
 import time
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +9,7 @@ import typer
 from edge.toml_schema import load_toml
 from hw_sim.firmware.config import BoardConfig
 from hw_sim.firmware.package import build
+from models_export.progress import warn
 
 app = typer.Typer(add_completion=False, no_args_is_help=True)
 app.callback(help=__doc__)(lambda: None)
@@ -23,12 +23,9 @@ def build_package(
     """Compile the firmware, and pack it with its settings and models."""
     board = load_toml(BoardConfig, config)
     if not board.broker.ca_file:
-        print("warning: without broker.ca_file the link is not encrypted", file=sys.stderr)
+        warn("without broker.ca_file the link is not encrypted")
     if board.broker.host in ("127.0.0.1", "localhost"):
-        print(
-            "warning: a board cannot reach a broker on loopback. Change broker.host.",
-            file=sys.stderr,
-        )
+        warn("a board cannot reach a broker on loopback. Change broker.host.")
     for path in build(board, out, int(time.time())):
         print(f"{path.stat().st_size:7} {path}")
     print(f"Install with: mpremote mip install --target=/ {out.as_posix()}/package.json")

@@ -1,7 +1,6 @@
 """`metercast sim meter`"""
 
 import signal
-import sys
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
@@ -22,6 +21,7 @@ from hw_sim.meters.meter import SimulatedMeter
 from hw_sim.meters.modbus_server import ModbusMeters, RtuMeters
 from hw_sim.meters.watch import BuiltInWatch, RunningWatch, Watch
 from models_export.commands.options import with_option_groups
+from models_export.progress import say
 from models_export.reading.options import ReadOptions
 
 _START_ML = 123_456_000
@@ -113,7 +113,7 @@ def _transmitter(
     if config and config.local_broker:
         sender = MqttClient(config.local_broker, "metercast-sim-meter", (), lambda _: None)
         client = parts.enter_context(closing(sender))
-        print(f"wmbusmeters JSON on {telegrams.TOPIC}", file=sys.stderr)
+        say(f"wmbusmeters JSON on {telegrams.TOPIC}")
 
     def transmit() -> None:
         if clock() % _TELEGRAM_EVERY_S == 0 and (text := telegrams.telegram(meter, clock())):

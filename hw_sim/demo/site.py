@@ -1,6 +1,5 @@
 """A gateway with its simulated meters, on a clock that the demo moves."""
 
-import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -15,10 +14,10 @@ from hw_sim.clock import SimulatedClock
 from hw_sim.meters.dials import Dial, DialSource
 from hw_sim.meters.direct import DirectGateway
 from hw_sim.meters.modbus_server import ModbusMeters
+from hw_sim.patience import wait_until
 
 # Central European Time all year, as on the days that are replayed.
 TIMEZONE, OFFSET_S = "Etc/GMT-1", 3600
-_PATIENCE_S = 60
 
 
 class Site:
@@ -79,11 +78,11 @@ class Site:
 
     def settle(self, also: Callable[[], bool] = lambda: True) -> None:
         """Exchange messages until the bridge has stored every record, and `also` holds."""
-        deadline = time.monotonic() + _PATIENCE_S
-        while not also() or self.gateway.store.queued:
-            if time.monotonic() > deadline:
-                raise TimeoutError(f"{self.name} heard nothing from the bridge for {_PATIENCE_S} s")
-            self.gateway.exchange(wait_s=0.05)
+        wait_until(
+            lambda: also() and not self.gateway.store.queued,
+            f"the bridge to answer {self.name}",
+            lambda: self.gateway.exchange(wait_s=0.05),
+        )
 
     def totals_ml(self) -> dict[str, tuple[int, int]]:
         """For each meter: its dial at the last whole hour, and the sum that the bridge holds."""

@@ -18,11 +18,11 @@ from hw_sim.firmware.config import BoardConfig, Broker, Gpio, Meter, TimeServer,
 from hw_sim.firmware.package import build
 from hw_sim.firmware.time_server import SimulatedTime
 from hw_sim.firmware.unix_board import BoardStopped, Report, UnixBoard
+from hw_sim.patience import wait_until
 
 DEVICE, METER = "board", "home"
 ML_PER_PULSE, INTERVAL_S = 100, 10
 _PATH = f"{DEVICE}/{METER}"
-_PATIENCE_S = 120
 
 
 class Bench:
@@ -65,12 +65,15 @@ class Bench:
         self, what: str, holds: Callable[[], object], step: Callable[[], object] | None = None
     ) -> None:
         """The bridge keeps real time, so the board's is let pass slowly until this holds."""
-        deadline = time.monotonic() + _PATIENCE_S
-        while not holds():
-            if time.monotonic() > deadline:
-                raise BoardStopped("\n".join([f"waited in vain for {what}", *self.board.log[-10:]]))
+
+        def pass_slowly() -> None:
             time.sleep(0.2)
             (step or self._step)()
+
+        try:
+            wait_until(holds, what, pass_slowly)
+        except TimeoutError as error:
+            raise BoardStopped("\n".join([str(error), *self.board.log[-10:]])) from None
 
     def push_model(self, kind: str) -> int:
         """Roll out the shipped weights as a new version, signed by the bridge."""

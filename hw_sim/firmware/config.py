@@ -1,16 +1,15 @@
 """A board's TOML configuration, and the settings that the firmware gets from it."""
 
-import ssl
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
-from edge.config import Parity, Port, Table, check_model_keys, check_timezone
-from edge.sources.register_map import RegisterMap, Scale
+from edge.config import Debounce, Flow, Interval, ModbusKeys, Port
+from edge.config_checks import check_host, check_model_keys, check_timezone, trusting
+from edge.sources.register_map import Scale
 from edge.toml_schema import Within, require
 from firmware_py.board.outbox import MIN_LIMIT_BYTES
-from firmware_py.errors import InputError
 from firmware_py.local_time import DAY_S
 from firmware_py.time_zones import zone_offsets
 from firmware_py.wire.envelopes import check_name
@@ -18,6 +17,7 @@ from firmware_py.wire.envelopes import check_name
 Pin = Annotated[int, Within(0, 48)]
 Board = Literal["esp32", "pico-w", "unix"]
 
+_MAX_WAIT_S = 5  # For a meter's answer. A board does nothing else meanwhile.
 _YEAR_S = 366 * DAY_S
 _PICO_PINS = (*range(23), 26, 27, 28)  # The others drive its radio.
 _PICO_TX_PINS = {0: (0, 12, 16, 28), 1: (4, 8, 20)}  # By UART.
@@ -25,7 +25,8 @@ _PICO_RX_PINS = {0: (1, 13, 17), 1: (5, 9, 21)}
 
 
 def _check_host(host: str) -> None:
-    require(host and not set(host) & set(":/ "), "host must be a bare name or an IPv4 address")
+    check_host(host)
+    require(":" not in host, "host must be a name or an IPv4 address: a board has no IPv6")
 
 
 @dataclass(frozen=True)
@@ -55,14 +56,7 @@ class Broker:
     def authority_der(self) -> bytes:
         if self.ca_file is None:
             return b""
-        context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        try:
-            context.load_verify_locations(self.ca_file)
-        except ssl.SSLError as error:
-            raise InputError(f"ca_file {self.ca_file} holds no PEM certificate") from error
-        except OSError as error:
-            raise InputError(f"ca_file {self.ca_file}: {error.strerror}") from error
-        authorities = context.get_ca_certs(binary_form=True)
+        authorities = trusting(self.ca_file).get_ca_certs(binary_form=True)
         require(len(authorities) == 1, "ca_file must hold exactly one authority's certificate")
         return authorities[0]
 
@@ -82,27 +76,22 @@ class Gpio:
 
     pin: Pin
     ml_per_pulse: Scale
-    debounce_ms: Annotated[int, Within(0, 1000)] = 20
+    debounce_ms: Debounce = 20
 
 
 @dataclass(frozen=True, kw_only=True)
-class Modbus(RegisterMap):
+class Modbus(ModbusKeys):
     """`driver_pin` is high while sending, for an RS-485 transceiver that does not switch itself."""
 
     tx_pin: Pin
     rx_pin: Pin
     driver_pin: Pin | None = None
     uart: Annotated[int, Within(0, 2)] = 1
-    baud: Annotated[int, Within(300, 921_600)] = 9600
-    parity: Parity = "none"
-    stop_bits: Literal[1, 2] = 1
-    timeout_s: Annotated[float, Within(0.01, 5)] = 1
-    unit: Annotated[int, Within(1, 247)] = 1
-    table: Table = "holding"
-    address: Annotated[int, Within(0, 65535)] = 0
 
     def __post_init__(self) -> None:
-        require(self.address + self.width <= 65536, f"address leaves no room for a {self.type}")
+        super().__post_init__()
+        require(1 <= self.unit <= 247, "unit must be from 1 to 247")
+        require(self.timeout_s <= _MAX_WAIT_S, f"timeout_s must be {_MAX_WAIT_S} at most")
         pins = {self.tx_pin, self.rx_pin, self.driver_pin}
         require(len(pins) == 3, "tx_pin, rx_pin and driver_pin must differ")
 
@@ -112,8 +101,8 @@ class Meter:
     name: str
     gpio: Gpio | None = None
     modbus: Modbus | None = None
-    interval_s: Annotated[int, Within(1, 3600)] = 10
-    max_flow_ml_per_s: Annotated[int, Within(1, 10**9)] = 5000
+    interval_s: Interval = 10
+    max_flow_ml_per_s: Flow = 5000
 
     def __post_init__(self) -> None:
         check_name(self.name, "name")

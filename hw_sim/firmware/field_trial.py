@@ -1,6 +1,5 @@
 """Weeks in a board's life, with all that may go wrong in them, and the checks on the outcome."""
 
-import sys
 from collections.abc import Iterator
 from functools import partial
 from statistics import median_low
@@ -16,6 +15,7 @@ from hw_sim.firmware.bench import INTERVAL_S, ML_PER_PULSE, Bench
 from hw_sim.firmware.unix_board import Report
 from hw_sim.homes.household import Household
 from hw_sim.homes.recording import flow_by_second
+from models_export.progress import say
 from models_export.series import Integers
 
 MAX_GROWTH_BYTES, MAX_IDLE_BYTES = 2048, 64
@@ -68,7 +68,7 @@ class FieldTrial:
 
     def run(self) -> list[Finding]:
         for day in range(self._days):
-            print(f"day {day + 1} of {self._days}", file=sys.stderr, flush=True)
+            say(f"day {day + 1} of {self._days}")
             self._play_day(day)
         bench, last_hour_s = self._bench, self._day_s + DAY_S - HOUR_S
         self._written_bytes += bench.run_until(self._day_s + DAY_S + 60).written_bytes

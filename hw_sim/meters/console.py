@@ -2,7 +2,6 @@
 
 import os
 import queue
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from hw_sim.clock import SimulatedClock
 from hw_sim.meters.meter import SimulatedMeter
 from hw_sim.meters.orders import help_text, parse_order
 from hw_sim.meters.watch import Watch
+from models_export.progress import say
 
 _SHOW_EVERY_S = 5.0
 _TURN_S = 0.1
@@ -33,7 +33,7 @@ class Console:
     def run(self, speed: float, each_second: Callable[[], None]) -> None:
         """Until `quit`. The meter goes on after the end of the input."""
         threading.Thread(target=self._listen, daemon=True).start()
-        _say("Type an order, such as `open shower`, or `help` or `quit`.")
+        say("Type an order, such as `open shower`, or `help` or `quit`.")
         began, start_s = time.monotonic(), self._clock.now_s
         while True:
             due_s = start_s + int((time.monotonic() - began) * speed)
@@ -65,20 +65,16 @@ class Console:
         if not text:
             self._show(always=True)
         elif text == "help":
-            _say(help_text(SimulatedMeter))
+            say(help_text(SimulatedMeter))
         else:
             try:
                 parse_order(text, SimulatedMeter).give(self._meter)
             except InputError as error:
-                _say(str(error))
+                say(str(error))
 
     def _show(self, always: bool) -> None:
         flow = f"{0.06 * self._flow_ml_per_s:6.1f} L/min, {self._water_ml / 1000:.1f} L"
         line = f"meter {flow} | gateway {self._watch.view()}"
         if always or line != self._shown:
-            _say(f"{datetime.fromtimestamp(self._clock.now_s, self._zone):%a %H:%M:%S}  {line}")
+            say(f"{datetime.fromtimestamp(self._clock.now_s, self._zone):%a %H:%M:%S}  {line}")
         self._shown, self._looked_at = line, time.monotonic()
-
-
-def _say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)

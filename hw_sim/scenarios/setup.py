@@ -5,7 +5,8 @@ from datetime import datetime
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
-from edge.config import check_timezone
+from edge.config import Flow, Interval
+from edge.config_checks import check_timezone
 from edge.sources.register_map import RegisterMap, Scale
 from edge.toml_schema import Within, require
 from firmware_py.errors import InputError
@@ -20,8 +21,8 @@ class MeterSetup(RegisterMap):
     ml_per_count: Scale = 100
     address: Annotated[int, Within(0, 65000)] = 0
     start_litres: Annotated[float, Within(0, 10**11)] = 120_000
-    interval_s: Annotated[int, Within(1, HOUR_S)] = 10
-    max_flow_ml_per_s: Annotated[int, Within(1, 10**9)] = 20_000
+    interval_s: Interval = 10
+    max_flow_ml_per_s: Flow = 20_000
 
     def __post_init__(self) -> None:
         require(HOUR_S % self.interval_s == 0, "interval_s must divide an hour evenly")

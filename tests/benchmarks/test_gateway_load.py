@@ -19,7 +19,7 @@ from hw_sim.clock import SimulatedClock
 from hw_sim.meters.dials import DialSource, demand_dial
 from hw_sim.meters.direct import DirectGateway
 from hw_sim.meters.modbus_server import ModbusMeters
-from hw_sim.scenarios.rig.patience import wait_until
+from hw_sim.patience import wait_until
 from models_export.export.packaging import package
 from tests.benchmarks.gateway_year import FORTNIGHT_S
 from tests.benchmarks.other_process import CpuOf, megabytes

@@ -13,7 +13,7 @@ from firmware_py.wire.records import parse_record
 from hw_sim.clock import SimulatedClock
 from hw_sim.meters.dials import DialSource, demand_dial
 from hw_sim.meters.direct import DirectGateway
-from hw_sim.scenarios.rig.patience import wait_until
+from hw_sim.patience import wait_until
 from hw_sim.scenarios.rig.relay import Relay
 
 DAY, INTERVAL_S, ZONE = 86400, 10, "Europe/Rome"

@@ -9,7 +9,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from edge.config import load_config
 from hw_sim.meters.direct import DirectGateway
-from hw_sim.scenarios.rig.patience import PATIENCE_S, wait_until
+from hw_sim.patience import PATIENCE_S, wait_until
 
 
 def _free_port():

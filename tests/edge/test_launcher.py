@@ -14,7 +14,7 @@ EXTRAS = {
     "generate f": "models",
     "reliability f": "models",
     "board build f": "all",
-    "bridge serve": "bridge",
+    "bridge serve --data d": "bridge",
     "sim scenario": "all",
 }
 

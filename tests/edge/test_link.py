@@ -13,7 +13,7 @@ from firmware_py.wire.envelopes import decode_batch, encode_ack, encode_command
 from firmware_py.wire.health import decode_health
 from hw_sim.clock import SimulatedClock
 from hw_sim.meters.dials import DialSource
-from hw_sim.scenarios.rig.patience import wait_until
+from hw_sim.patience import wait_until
 from models_export.export.packaging import package
 
 START_S = 1_748_822_400

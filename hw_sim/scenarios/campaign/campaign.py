@@ -17,6 +17,7 @@ from edge.config import BrokerConfig, GatewayConfig, MeterConfig, ModbusConfig
 from edge.store import Store
 from firmware_py.local_time import DAY_S, HOUR_S
 from hw_sim.meters.dials import Demand, demand_dial
+from hw_sim.patience import wait_until
 from hw_sim.scenarios.campaign.victims import (
     Forked,
     Mosquitto,
@@ -25,7 +26,6 @@ from hw_sim.scenarios.campaign.victims import (
     shared_progress,
 )
 from hw_sim.scenarios.rig.ledger import count_receipts, read_ledger
-from hw_sim.scenarios.rig.patience import wait_until
 from models_export.progress import track
 from models_export.series import Integers
 

@@ -17,7 +17,7 @@ from edge.config import GatewayConfig
 from hw_sim.clock import SimulatedClock
 from hw_sim.meters.dials import DialSource
 from hw_sim.meters.direct import DirectGateway
-from hw_sim.scenarios.rig.patience import wait_until
+from hw_sim.patience import wait_until
 
 # Each life is forked from a server that has done the imports, which take longer than a life.
 _CONTEXT = multiprocessing.get_context("forkserver")

@@ -23,9 +23,9 @@ from hw_sim.meters.dials import demand_dial
 from hw_sim.meters.direct import DirectGateway
 from hw_sim.meters.meter import SimulatedMeter
 from hw_sim.meters.orders import Seconds, order
+from hw_sim.patience import wait_until
 from hw_sim.scenarios.rig.commands import Flaw, Setting, model_update, setting_update
 from hw_sim.scenarios.rig.ledger import Ledger, read_ledger
-from hw_sim.scenarios.rig.patience import wait_until
 from hw_sim.scenarios.rig.power_cut import board_survives, cut_power
 from hw_sim.scenarios.rig.relay import Condition, Relay
 from hw_sim.scenarios.rig.wiring import METER, WIRINGS

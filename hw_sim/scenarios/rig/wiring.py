@@ -18,7 +18,7 @@ from hw_sim.meters.dials import DialSource
 from hw_sim.meters.meter import SimulatedMeter
 from hw_sim.meters.modbus_server import ModbusMeters, RtuMeters
 from hw_sim.meters.reed import ReedContact
-from hw_sim.scenarios.rig.patience import wait_until
+from hw_sim.patience import wait_until
 from hw_sim.scenarios.setup import MeterSetup
 
 METER = "meter"

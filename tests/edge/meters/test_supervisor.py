@@ -13,7 +13,7 @@ from hw_sim.clock import SimulatedClock
 from hw_sim.meters.dials import DialSource
 from hw_sim.meters.meter import SimulatedMeter
 from hw_sim.meters.reed import ReedContact
-from hw_sim.scenarios.rig.patience import wait_until
+from hw_sim.patience import wait_until
 
 START_S = 1_748_822_400
 METERS = """meters = [

@@ -11,7 +11,7 @@ import pytest
 from edge.service.control import ControlSocket, ask
 from firmware_py.wire.health import decode_health
 from hw_sim.meters.modbus_server import ModbusMeters
-from hw_sim.scenarios.rig.patience import PATIENCE_S, wait_until
+from hw_sim.patience import PATIENCE_S, wait_until
 
 # As on a 32-bit Raspberry Pi with the base install: these cannot be imported.
 BARE = """import sys

@@ -5,7 +5,7 @@ from contextlib import closing
 from edge.sources.register_map import RegisterMap
 from hw_sim.meters.meter import Refusing, Silent
 from hw_sim.meters.modbus_server import ModbusMeters, RtuMeters
-from hw_sim.scenarios.rig.patience import PATIENCE_S, wait_until
+from hw_sim.patience import PATIENCE_S, wait_until
 
 START_S = 1_750_000_000
 

@@ -5,7 +5,7 @@ import pytest
 
 from edge.config import MqttConfig, WmbusConfig
 from edge.sources.topics import PlainSource, WmbusSource
-from hw_sim.scenarios.rig.patience import wait_until
+from hw_sim.patience import wait_until
 
 NOON_S = 1_748_865_600  # 2025-06-02T12:00:00Z
 

@@ -14,8 +14,8 @@ _DOWN, _FIELDS = -2, ("_total",)
 class Tally:
     """Kept."""
     _step = 3
-    def __init__(self, text, *, start: int = 1):
-        self._total = start
+    def __init__(self, text, *, start: int = 1, offset: int = HOUR_S):
+        self._total = start + offset - HOUR_S
         self.text = fields.text(text, "text")
     def _add(self, count):
         self._total += self._step * count + sum([HOUR_S for HOUR_S in range(3)]) + HOUR_S

@@ -68,7 +68,7 @@ SABOTAGE = {
     "full-disk": {"edge.store.Store.write": write_or_forget},
     "half-open": {
         "edge.mqtt_client._KEEPALIVE": 10**6,
-        "hw_sim.scenarios.rig.patience.PATIENCE_S": 8,
+        "hw_sim.patience.PATIENCE_S": 8,
     },
     "large-total": {
         "edge.sources.register_map.scaled_ml": lambda count, scale: int(np.float32(count * scale))

@@ -3,11 +3,11 @@
 import time
 from collections.abc import Callable
 
-PATIENCE_S = 60.0
+PATIENCE_S = 120.0
 
 
 def wait_until(
-    done: Callable[[], object], what: str, work: Callable[[], None] = lambda: time.sleep(0.002)
+    done: Callable[[], object], what: str, work: Callable[[], object] = lambda: time.sleep(0.002)
 ) -> None:
     deadline = time.monotonic() + PATIENCE_S
     while not done():
