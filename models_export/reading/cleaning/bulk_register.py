@@ -25,10 +25,12 @@ class BulkRegister(Register):
     def follow(self, time_s: Integers, total_ml: Integers) -> Verdicts:
         """The times must rise."""
         count = len(time_s)
-        steps_ml, steps_s = np.diff(total_ml, prepend=0), np.diff(time_s, prepend=0)
+        steps_ml, steps_s = np.ediff1d(total_ml, to_begin=0), np.ediff1d(time_s, to_begin=0)
         most_ml = min(LARGE_RISE_ML, self._modulus_ml // 2 - 1 if self._modulus_ml else 2**62)
         is_plain = (steps_ml >= 0) & (steps_ml <= most_ml) & (steps_s <= MAX_GAP_S)
-        is_plain &= steps_ml <= float(self._max_flow_ml_per_s) * steps_s + self._resolution_ml
+        large = np.flatnonzero(steps_ml > self._resolution_ml)
+        could_run_ml = float(self._max_flow_ml_per_s) * steps_s[large] + self._resolution_ml
+        is_plain[large] &= steps_ml[large] <= could_run_ml
         unusual = np.append(np.flatnonzero(~is_plain), count)
         verdicts = Verdicts(steps_ml, np.zeros(count, np.uint8), np.zeros(count, np.uint8))
         row = 0

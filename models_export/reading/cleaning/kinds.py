@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from models_export.reading import words
+from models_export.reading.cleaning.spans import picked
 from models_export.reading.columns.channels import Channel
 from models_export.reading.findings import Findings, quoted
 from models_export.reading.options import Kind
@@ -61,14 +62,14 @@ def _kind(channel: Channel, climbs: bool | None, findings: Findings) -> tuple[Ki
 
 
 def _rises_and_falls(values: Floats) -> tuple[Floats, Floats]:
-    steps = np.diff(values[values > 0])  # A register's zeros are mostly no readings.
+    steps = np.diff(values[picked(values > 0)])  # A register's zeros are mostly no readings.
     return steps[steps > 0], -steps[steps < 0]
 
 
 def _climbs(channel: Channel) -> bool | None:
     """Whether the values behave as a running total. None if they are too few to tell."""
     rises, falls = _rises_and_falls(channel.values)
-    known = channel.values[channel.values > 0]
+    known = channel.values[picked(channel.values > 0)]
     if len(rises) < 2:
         return False if len(falls) > 2 else None
     is_high = bool(np.median(known) > 20 * np.median(rises))  # Use is small beside the total.

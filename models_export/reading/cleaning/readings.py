@@ -120,8 +120,8 @@ def _negative_codes(values: Floats, file_format: str) -> tuple[float, ...]:
 
 def _overflow_codes(values: Floats) -> list[float]:
     """A full scale that recurs, far above all else, would pass for a burst because it lasts."""
-    high = values[values >= min(_OVERFLOW_CODES)]
-    codes = [code for code in _OVERFLOW_CODES if np.count_nonzero(high == code) > 1]
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    codes = [code for code in _OVERFLOW_CODES if low <= code <= high and np.sum(values == code) > 1]
     if not codes:
         return []
     usual = high_flow(values[~np.isin(values, codes)])
