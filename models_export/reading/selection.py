@@ -80,7 +80,7 @@ def _is_named(name: str, wanted: str) -> bool:
 def _may_be_water(channel: Channel, file_has_water: bool) -> bool:
     if channel.meter.startswith("$RT_"):  # WinCC logs its own starts and stops as tags.
         return False
-    if file_has_water and is_a_gauge(channel.meter, channel.unit.name):
+    if file_has_water and not channel.unit.ml and is_a_gauge(channel.meter, channel.unit.name):
         return False
     return not channel.meter or is_flow(f"{channel.meter} ({channel.unit.name})")
 

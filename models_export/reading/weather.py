@@ -12,8 +12,9 @@ from firmware_py.errors import InputError
 from firmware_py.local_time import HOUR_S
 from firmware_py.metering.quality import SUSPECT
 from models_export.conditions import HUMIDITY, RAIN, TEMPERATURE, WIND
+from models_export.reading.cleaning.codes import NO_VALUE_CODES
 from models_export.reading.cleaning.hourly import book_hours, hour_grid
-from models_export.reading.cleaning.readings import NO_VALUE_CODES, TOO_FEW, interval_spans
+from models_export.reading.cleaning.readings import TOO_FEW, interval_spans
 from models_export.reading.columns.channels import Channel, Channels, read_channels
 from models_export.reading.files.formats import HDLOAD, TEA, open_table
 from models_export.reading.files.json_records import OPEN_METEO

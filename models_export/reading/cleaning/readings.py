@@ -6,10 +6,10 @@ import numpy as np
 
 from firmware_py.local_time import HOUR_S
 from firmware_py.metering.quality import SUSPECT
-from firmware_py.metering.register import SURPRISE
 from models_export.reading.cleaning.changes import logs_changes, with_silences
+from models_export.reading.cleaning.codes import without_codes
 from models_export.reading.cleaning.duplicates import by_the_second, without_duplicates
-from models_export.reading.cleaning.flows import high_flow, mark_flows
+from models_export.reading.cleaning.flows import mark_flows
 from models_export.reading.cleaning.kinds import find_kinds
 from models_export.reading.cleaning.registers import register_spans
 from models_export.reading.cleaning.repeats import repeated_registers
@@ -21,25 +21,11 @@ from models_export.reading.cleaning.spans import (
     usual_step_s,
 )
 from models_export.reading.columns.channels import Channel, Channels
-from models_export.reading.files.formats import HDLOAD, HOME_ASSISTANT, STATISTICS
+from models_export.reading.files.formats import HOME_ASSISTANT, STATISTICS
 from models_export.reading.findings import listed, quoted
 from models_export.reading.options import Kind, ReadOptions
 from models_export.reading.units import Unit, parse_unit
-from models_export.series import Floats
 
-NO_VALUE_CODES = (-99, -99.9, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32768)
-_OVERFLOW_CODES = (
-    999,
-    999.9,
-    9999,
-    9999.9,
-    99999,
-    999999,
-    2**15 - 1,
-    2**16 - 1,
-    2**31 - 1,
-    2**32 - 1,
-)
 TOO_FEW = "at least two readings, at different times, are needed"
 
 
@@ -81,7 +67,7 @@ def tidied(file: Channels, options: ReadOptions) -> list[Channel]:
     usable: list[Channel] = []
     unusable: list[Channel] = []
     for channel in file.channels:
-        tidy = without_duplicates(_without_codes(_with_unit(channel, file, options), file), file)
+        tidy = without_duplicates(without_codes(_with_unit(channel, file, options), file), file)
         has_readings = len(tidy.values) > 1 and np.isfinite(tidy.values).any()
         (usable if has_readings else unusable).append(tidy)
     if not usable:
@@ -99,33 +85,6 @@ def _with_unit(channel: Channel, file: Channels, options: ReadOptions) -> Channe
         said = f"the file says {channel.unit.name}, but is read as {quoted(options.unit)}"
         file.findings.warn(f"{said}. --unit converts nothing.")
     return replace(channel, unit=unit)
-
-
-def _without_codes(channel: Channel, file: Channels) -> Channel:
-    values = channel.values
-    codes = [*_negative_codes(values, file.format), *_overflow_codes(values)]
-    if not codes or not (is_code := np.isin(values, codes)).any():
-        return channel
-    file.findings.facts["Codes"] = f"{values[is_code][0]:.10g} stands for no reading"
-    return replace(channel, values=np.where(is_code, np.nan, values))
-
-
-def _negative_codes(values: Floats, file_format: str) -> tuple[float, ...]:
-    if not len(negative := values[values < 0]):
-        return ()
-    # Noise about zero would take other values too.
-    is_only_negative = (negative == -1).all() and np.nanmedian(values) > 1
-    return (*NO_VALUE_CODES, -1) if file_format == HDLOAD or is_only_negative else NO_VALUE_CODES
-
-
-def _overflow_codes(values: Floats) -> list[float]:
-    """A full scale that recurs, far above all else, would pass for a burst because it lasts."""
-    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-    codes = [code for code in _OVERFLOW_CODES if low <= code <= high and np.sum(values == code) > 1]
-    if not codes:
-        return []
-    usual = high_flow(values[~np.isin(values, codes)])
-    return [code for code in codes if 0 < SURPRISE * usual < code]
 
 
 def _clean(

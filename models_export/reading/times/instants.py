@@ -125,7 +125,7 @@ class Instants:
         return zone
 
     def _warn_of_an_unused_zone(self, header: str) -> None:
-        """ "CET" may include summer time or not, and an offset of 120 may have either sign."""
+        """CET may include summer time or not, and an offset of 120 may have either sign."""
         hints = [
             name for name in re.findall(r"\b[A-Z]{3,4}\b", header) if name.lower() in ZONE_HOURS
         ]
