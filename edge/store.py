@@ -192,6 +192,8 @@ def subject(command: Command) -> str:
 
 def _open(path: Path) -> sqlite3.Connection:
     path.parent.mkdir(parents=True, exist_ok=True)
+    if not path.exists():
+        path.touch(0o600)  # It tells when a household is at home.
     db = None
     try:
         db = sqlite3.connect(path, timeout=1)

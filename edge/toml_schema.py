@@ -3,6 +3,7 @@
 import codecs
 import math
 import tomllib
+from collections.abc import Iterable
 from dataclasses import MISSING, fields, is_dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -40,6 +41,12 @@ class Within(NamedTuple):
     high: float
 
 
+class _Unknown(InputError):
+    def __init__(self, place: str, key: str, known: Iterable[str]) -> None:
+        super().__init__(f"{place}{key} is not a setting.{suggestion(key, known)}")
+        self.key = key
+
+
 def require(holds: object, problem: str) -> None:
     """For `__post_init__`. A `problem` that begins with its key gets the key's whole path."""
     if not holds:
@@ -54,13 +61,16 @@ def load_toml(schema: type[T], path: Path) -> T:
         require(len(raw) <= _MAX_BYTES, "the file is larger than the limit of 1 MB")
         built: T = _build(schema, _parse(_decode(raw)), "", path.parent)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        # A key that is added at the end of a file falls into its last table.
+        astray = isinstance(error, _Unknown) and error.key in get_type_hints(schema)
+        hint = " Move it above the file's first [table]." if astray else ""
+        raise InputError(f"{path}: {error}{hint}") from error
     except RecursionError as error:
         raise InputError(f"{path}: its lists or tables are nested too deeply") from error
     return built
 
 
-def suggestion(word: str, choices: Any) -> str:
+def suggestion(word: str, choices: Iterable[str]) -> str:
     return "".join(f" Did you mean {name}?" for name in get_close_matches(word, choices, 1))
 
 
@@ -87,7 +97,7 @@ def _build(schema: Any, table: dict[str, Any], place: str, folder: Path) -> Any:
     hints = get_type_hints(schema, include_extras=True)
     for key in table:
         if key not in hints:
-            raise InputError(f"{place}{key} is not a setting.{suggestion(key, hints)}")
+            raise _Unknown(place, key, hints)
     values = {key: _convert(hints[key], value, place + key, folder) for key, value in table.items()}
     for field in fields(schema):
         if isinstance(field.default, Path):

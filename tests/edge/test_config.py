@@ -66,3 +66,8 @@ def test_an_error_names_the_key(tmp_path, old, new, message):
     (tmp_path / "g.toml").write_text(GOOD.replace(old, new), "utf-8", "surrogateescape")
     with pytest.raises(InputError, match=message):
         load_config(tmp_path / "g.toml")
+
+
+def test_a_key_that_fell_into_the_last_table_is_told_where_it_belongs(configure):
+    with pytest.raises(InputError, match=r"scada.store is not a setting. Move it above"):
+        load_config(str(configure('meters = []\n[scada]\nstore = "g.db"')))

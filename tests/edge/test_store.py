@@ -101,3 +101,8 @@ def test_a_foreign_database_is_refused(tmp_path, sql, message):
         other.execute(sql)
     with pytest.raises(InputError, match=message):
         Store(tmp_path / "s.db", 10)
+
+
+def test_only_its_owner_may_read_the_store(tmp_path):
+    with closing(Store(tmp_path / "g.db", 10)):
+        assert {path.stat().st_mode & 0o777 for path in tmp_path.glob("g.db*")} == {0o600}
