@@ -24,6 +24,4 @@ def broker_hash(password: str, salt: bytes | None = None) -> str:
 
 
 def matches_broker_hash(password: str, stored: str) -> bool:
-    if not stored:
-        return False
     return hmac.compare_digest(broker_hash(password, b64decode(stored.split("$")[3])), stored)

@@ -43,7 +43,7 @@ class _Gauges:
     def collect(self) -> Iterator[GaugeMetricFamily]:
         heard = Device.last_seen_s > time.time() - SILENT_AFTER_S
         gauges = [
-            ("devices", "Devices enrolled", Device.password_hash != ""),
+            ("devices", "Devices enrolled", ~Device.is_revoked),
             ("devices_heard", "Devices heard from in the last two hours", heard),
             ("alerts_open", "Alerts and alarms not resolved", AlertRow.resolved_s.is_(None)),
             ("commands_due", "Commands waiting to be sent", Delivery.due == true()),

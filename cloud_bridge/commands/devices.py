@@ -23,7 +23,7 @@ def add(
     from cloud_bridge.fleet.devices import device_named, enrol
 
     with opened(data, may_be_new=True) as folder, folder.database.write() as session:
-        password = enrol(session, name, tz, group, area, canary)
+        password = enrol(session, name, tz, group=group, area=area, canary=canary)
         text = folder.enrolment().configuration(device_named(session, name), password)
     print(text, end="")
 

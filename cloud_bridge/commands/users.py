@@ -21,7 +21,7 @@ def add(
 ) -> None:
     """Add a user, and print their password."""
     from cloud_bridge.accounts.users import add_user
-    from cloud_bridge.demand.points import known_meter
+    from cloud_bridge.fleet.devices import known_meter
 
     with opened(data, may_be_new=True) as folder, folder.database.write() as session:
         meters = [known_meter(session, path) for path in meter or []]

@@ -52,7 +52,9 @@ def _postgresql(text: str) -> Engine:
             connect_args={"connect_timeout": 10, "keepalives_idle": 60, "client_encoding": "utf8"},
         )
     except ImportError as error:
-        raise InputError("PostgreSQL needs: pip install 'metercast[cluster]'") from error
+        raise InputError(
+            'PostgreSQL needs the cluster extra; in a clone: pip install ".[cluster]"'
+        ) from error
     event.listen(engine, "connect", _check_postgresql)
     return engine
 

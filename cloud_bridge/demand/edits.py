@@ -68,8 +68,8 @@ def import_series(session: Session, point: Point, series_ml: Series, actor: str)
     starts, volumes = series_ml.times_s[known].tolist(), series_ml.values[known].round().tolist()
     if not starts:
         raise InputError(f"{series_ml.name} has no hour that can be trusted")
-    if starts[0] < 0 or starts[-1] > MAX_TIME_S or starts[0] % HOUR_S:
-        raise InputError("hours must be whole UTC hours between 1970 and 2106")
+    if starts[0] < 0 or starts[-1] > MAX_TIME_S:
+        raise InputError("hours must lie between 1970 and 2106")
     checks.volume(int(max(volumes)), "an hour's volume")
     rows = [
         {"point_id": point.id, "start_s": start_s, "volume_ml": int(volume_ml)}

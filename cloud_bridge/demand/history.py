@@ -28,7 +28,7 @@ class Hour(NamedTuple):
 
 def hours(session: Session, point: Point, start_s: int, end_s: int) -> dict[int, Hour]:
     """The known hours that begin within a span, by their start and in order."""
-    found = _hours(session, [point.id], start_s, end_s, isinstance(point, Zone))
+    found = _hours(session, [point.id], start_s, end_s, zones=isinstance(point, Zone))
     return {hour.start_s: hour for hour in sorted(found.values())}
 
 
@@ -42,7 +42,7 @@ def volumes_ml(
     """A row for each point and a column for each hour, with NaN for other qualities."""
     rows = {point_id: row for row, point_id in enumerate(point_ids)}
     matrix = np.full((len(rows), (end_s - start_s) // HOUR_S), np.nan)
-    for (point_id, hour_s), hour in _hours(session, point_ids, start_s, end_s, True).items():
+    for (point_id, hour_s), hour in _hours(session, point_ids, start_s, end_s, zones=True).items():
         if hour.quality in qualities:
             matrix[rows[point_id], (hour_s - start_s) // HOUR_S] = hour.volume_ml
     return matrix
@@ -79,7 +79,7 @@ _TABLES: list[tuple[Any, Any]] = [
 
 
 def _hours(
-    session: Session, point_ids: Collection[int], start_s: int, end_s: int, zones: bool
+    session: Session, point_ids: Collection[int], start_s: int, end_s: int, *, zones: bool
 ) -> dict[tuple[int, int], Hour]:
     def rows(table: Any, key: Any, *more: Any) -> Iterator[Any]:
         query = select(key, table.start_s, table.volume_ml, *more).where(key.in_(point_ids))

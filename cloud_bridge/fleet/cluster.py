@@ -21,7 +21,9 @@ def mapper_on(scheduler: str | None) -> Iterator[Mapper]:
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError("--scheduler needs: pip install 'metercast[cluster]'") from error
+        raise InputError(
+            '--scheduler needs the cluster extra; in a clone: pip install ".[cluster]"'
+        ) from error
     try:
         client = Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -24,6 +24,7 @@ def enrol(
     session: Session,
     name: str,
     timezone: str,
+    *,
     group: str = DEFAULT,
     area: str = DEFAULT,
     canary: bool = False,
@@ -69,8 +70,7 @@ def renew_password(session: Session, device: Device, actor: str) -> str:
 def revoke(session: Session, device: Device, actor: str) -> None:
     """From now on nothing is taken from the device or sent to it. Its data stay."""
     theirs = meter_ids(Device.id == device.id)
-    device.password_hash, device.online = "", False
-    device.revoked_s = device.revoked_s or int(time.time())
+    device.revoked_s, device.online = device.revoked_s or int(time.time()), False
     alerts.resolve_all(session, theirs, device.revoked_s)
     # Or a roll-out would wait for its answer for ever.
     session.execute(delete(Deployment).where(Deployment.meter_id.in_(theirs)))
@@ -90,7 +90,9 @@ def device_named(session: Session, name: str) -> Device:
 
 def is_device_password(session: Session, name: str, password: str) -> bool:
     device = find_device(session, name)
-    return device is not None and matches_broker_hash(password, device.password_hash)
+    if device is None or device.is_revoked:
+        return False
+    return matches_broker_hash(password, device.password_hash)
 
 
 def meter_of(session: Session, device: Device, name: str) -> Meter:
@@ -109,7 +111,17 @@ def meter_of(session: Session, device: Device, name: str) -> Meter:
     return meter
 
 
+def known_meter(session: Session, path: str) -> Meter:
+    device, _, name = path.partition("/")
+    query = select(Meter).join(Device).where(Device.name == device, Meter.name == name)
+    meter = session.scalar(query) if path.isprintable() else None
+    if meter is None:
+        raise InputError(f"there is no meter {path!r:.140}. Name one as DEVICE/METER.")
+    return meter
+
+
 def meter_at(session: Session, path: str) -> Meter:
+    """Unlike `known_meter`, it makes a meter that has yet to report."""
     device_name, _, name = path.partition("/")
     device = find_device(session, device_name)
     if device is None or not name:

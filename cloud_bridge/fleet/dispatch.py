@@ -58,7 +58,7 @@ def due_commands(session: Session, now_s: int) -> list[Outgoing]:
         note_sent(delivery, now_s)
         try:
             command = compose(subject, meter)
-            if command and meter.device.password_hash:
+            if command and not meter.device.is_revoked:
                 payload = encode_command(meter.name, command)
                 outgoing.append(Outgoing(meter.device.name, subject, payload))
         except SQLAlchemyError:

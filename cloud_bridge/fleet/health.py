@@ -21,7 +21,7 @@ _STATUS_FIELDS = [column.name for column in MeterStatus.__table__.c if column.na
 
 def condition(device: Device, now_s: int) -> str:
     """One of revoked, never seen, offline, silent and online."""
-    if not device.password_hash:
+    if device.is_revoked:
         return "revoked"
     if device.last_seen_s is None:
         return "never seen"

@@ -179,7 +179,7 @@ def _to_fleet(session: Session, model: ModelRow, why: str, actor: str) -> None:
 
 
 def _meters(model: ModelRow, *more: ColumnElement[bool]) -> Select[int]:
-    return meter_ids(Device.group == model.group, Device.password_hash != "", *more)
+    return meter_ids(Device.group == model.group, ~Device.is_revoked, *more)
 
 
 def _retire(session: Session, successor: ModelRow, stages: list[str], stage: str) -> None:

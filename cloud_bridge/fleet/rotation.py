@@ -33,7 +33,7 @@ def rotate_key(folder: DataFolder, actor: str, *, force: bool = False) -> None:
 def without_the_spare(session: Session) -> list[str]:
     """The devices that take models now, and would not after a rotation."""
     signing, spare = current_keys(session).ids
-    enrolled = select(Device.name, Device.key_ids).where(Device.password_hash != "")
+    enrolled = select(Device.name, Device.key_ids).where(~Device.is_revoked)
     trusted = session.execute(enrolled.order_by(Device.name))
     return [name for name, ids in trusted if signing in ids and spare not in ids]
 

@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 MAX_REJECTS = 10_000
 MAX_STORES = 8  # Of one device. A store that was replaced so often is gone for good.
 _KEPT_BYTES = 4096
+_RECENT_RUNS = 256  # These may be of batches that overtook a health message.
 _FROZEN_S = 60.0  # A worker whose machine hangs holds devices that all the others wait for.
 # One record can span years. Past this many rows, the rest wait for the device to send them again.
 _MAX_ROWS = 100_000
@@ -77,7 +78,7 @@ class _Intake:
         self.duplicates = 0
         self.rejects: list[tuple[Message, str]] = []
         # Two workers may hold copies of one batch. Locks taken in order cannot deadlock.
-        enrolled = select(Device).where(Device.name.in_(names), Device.password_hash != "")
+        enrolled = select(Device).where(Device.name.in_(names), ~Device.is_revoked)
         locked = enrolled.order_by(Device.id).with_for_update(key_share=True)
         self._devices = {device.name: device for device in session.scalars(locked)}
         ids = [device.id for device in self._devices.values()]
@@ -129,6 +130,10 @@ class _Intake:
         meters = {self._meter_id(device, name): meter for name, meter in report.meters.items()}
         self._reports.add(device, report, meters, message.received_s)
         self._heard.add(device.id)
+        if not report.queued:  # So the old gaps are records that a full outbox dropped.
+            for store, seen in self._receipts[device.id].items():
+                if seen.close_oldest_gaps(_RECENT_RUNS):
+                    self._used_stores.add((device.id, store))
 
     def _take_batch(self, device: Device, message: Message) -> bytes | None:
         store, entries = decode_batch(message.payload)

@@ -92,7 +92,7 @@ def write_passwords(folder: DataFolder, out: Path) -> int:
     """Returns the number of devices. Mosquitto reads the file again on SIGHUP."""
     if not (out / CONFIG_FILE).exists():
         raise InputError(f"{out} has no {CONFIG_FILE}. Pass --host to write one.")
-    query = select(Device.name, Device.password_hash).where(Device.password_hash != "")
+    query = select(Device.name, Device.password_hash).where(~Device.is_revoked)
     with folder.database.read() as session:
         lines = [
             f"{name}:{stored}\n" for name, stored in session.execute(query.order_by(Device.id))

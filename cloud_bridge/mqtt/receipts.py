@@ -1,10 +1,10 @@
-"""A set of sequence numbers that stays small, because they come nearly in order."""
+"""A set of sequence numbers that stays small, because they come in runs."""
 
 from bisect import bisect_right
 
-# A full outbox drops records, which leaves gaps for good. A device sends its oldest records first,
-# so a gap with this many later ones behind it will never be filled.
-MAX_RUNS = 1024
+# After an outage a board sends all its hours before the records between them, so each hour is a
+# run with a gap that will yet be filled. This is more than ten years of hours.
+MAX_RUNS = 2**17
 
 
 class SequenceSet:
@@ -24,5 +24,11 @@ class SequenceSet:
         joins_right = at < len(runs) and runs[at] == sequence + 1
         edges = [sequence] * (not joins_left) + [sequence + 1] * (not joins_right)
         runs[at - joins_left : at + joins_right] = edges
-        if len(runs) > 2 * MAX_RUNS:
-            del runs[1:3]
+        self.close_oldest_gaps(MAX_RUNS)
+
+    def close_oldest_gaps(self, runs_left: int) -> bool:
+        """Returns whether there were more runs. The numbers in those gaps now count as seen."""
+        surplus = len(self.runs) - 2 * runs_left
+        if surplus > 0:
+            del self.runs[1 : 1 + surplus]
+        return surplus > 0

@@ -14,7 +14,7 @@ from cloud_bridge.api.local_days import day_of
 from cloud_bridge.api.requests import Key
 from cloud_bridge.api.units import Unit
 from cloud_bridge.database.tables import Meter, Point, Zone
-from cloud_bridge.demand.points import known_meter
+from cloud_bridge.fleet.devices import known_meter
 from cloud_bridge.portal.visit import Visit
 
 METER, ZONE = "/meters/{point_id}", "/zones/{point_id}"

@@ -3,6 +3,7 @@
 from typing import Any, ClassVar
 
 from sqlalchemy import JSON, ForeignKey, UniqueConstraint
+from sqlalchemy.ext.hybrid import hybrid_property
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from cloud_bridge.database.tables.base import (
@@ -24,7 +25,7 @@ class Device(Base):
     __table_args__ = NEW_IDS
     id: Mapped[Id]
     name: Mapped[str] = mapped_column(unique=True)
-    password_hash: Mapped[str]  # As Mosquitto reads it. Empty once revoked.
+    password_hash: Mapped[str]  # As Mosquitto reads it.
     timezone: Mapped[str]
     group: Mapped[str] = mapped_column(ForeignKey("groups.name"), index=True)
     area: Mapped[str] = mapped_column(ForeignKey("areas.name"), index=True)
@@ -41,6 +42,10 @@ class Device(Base):
     queued: Mapped[Big | None]
     dropped: Mapped[Big | None]
     runs_onnx: Mapped[bool | None]
+
+    @hybrid_property
+    def is_revoked(self) -> bool:
+        return self.revoked_s != None  # noqa: E711  In a query too.
 
 
 class Meter(Point):

@@ -40,7 +40,7 @@ TheDevice = Annotated[Device, Depends(_device)]
 
 @router.get("")
 def device_list(visit: Visit, q: Text = "", show: Text = "", page: PageNumber = 1) -> Response:
-    troubled = (Device.password_hash != "") & or_(
+    troubled = ~Device.is_revoked & or_(
         func.coalesce(Device.last_seen_s, 0) < visit.now_s - SILENT_AFTER_S,
         Device.health_s.is_not(None) & ~Device.online,
         func.abs(Device.clock_offset_s) > _LIMITS["clock_offset_s"],

@@ -71,6 +71,17 @@ def test_a_file_is_imported_in_the_meters_time_zone_and_twice_changes_nothing(
     ]
 
 
+def test_the_hours_of_a_half_hour_zone_are_divided_between_utc_hours(
+    sqlite_folder, metercast, tmp_path
+):
+    Site(sqlite_folder.database, "site", "Asia/Kolkata")
+    file, data = tmp_path / "old.csv", sqlite_folder.path
+    file.write_text("time,flow (L/h)\n2024-01-01 05:00,2\n2024-01-01 06:00,4\n2024-01-01 07:00,8\n")
+    metercast("bridge", "import", "history", file, "--into", "site/m", "--data", data)
+    imported = stored(sqlite_folder.database, ImportedHour.start_s, ImportedHour.volume_ml)
+    assert imported == [(MONDAY, 3000), (MONDAY + HOUR, 6000)]
+
+
 def test_an_adjustment_holds_for_later_forecasts_too_until_it_is_removed(folder):
     site = Site(folder.database, "site")
     with folder.database.write() as session:

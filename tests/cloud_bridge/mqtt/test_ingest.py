@@ -230,3 +230,22 @@ def test_the_largest_values_that_the_protocol_allows_hold_up_no_queue(folder):
         "record 1",
     ]
     assert score_due(folder.database, 2 * last_s) == 1
+
+
+def test_gaps_stay_open_for_a_board_that_sends_its_hours_first_until_its_outbox_is_empty(
+    sqlite_folder,
+):
+    database, hours = sqlite_folder.database, 24 * 90
+    Site(database, "board")
+
+    def send(entries, queued):
+        for first in range(0, len(entries), 128):
+            ingest(database, "board", encode_batch(77, entries[first : first + 128]))
+        health = encode_health(Health(5, queued, 0, False, {}))
+        ingest_all(database, [Message("board", HEALTH, health, 5)])
+
+    # Every third record was a forecast, and was dropped.
+    send([(3 * n, "m", Hours(3600 * n, 1, 5, 0).to_wire()) for n in range(hours)], queued=hours)
+    send([(3 * n + 1, "m", Event(n, n + 1, 5, 1, 90, b"").to_wire()) for n in range(hours)], 0)
+    assert len(stored(database, EventRow.id)) == hours
+    assert len(stored(database, Receipt.runs)[0]) == 2 * 256

@@ -22,8 +22,7 @@ def test_numbers_without_a_gap_take_one_run_in_whatever_order_they_came(numbers)
     assert holding(numbers).runs == [5, 30]
 
 
-def test_gaps_left_by_a_full_outbox_are_forgotten_oldest_first():
-    seen = holding(range(0, 10_000, 2))
+def test_beyond_the_limit_gaps_are_forgotten_oldest_first():
+    seen = holding(range(0, 2 * MAX_RUNS + 4, 2))
     assert len(seen.runs) == 2 * MAX_RUNS
-    assert all(n in seen for n in range(0, 10_000, 2))
-    assert not any(n in seen for n in range(8001, 10_002, 2))
+    assert [n in seen for n in range(8)] == [True] * 5 + [False, True, False]

@@ -5,7 +5,7 @@ from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect, sync_playwright
 
 from cloud_bridge.accounts.users import add_user
-from cloud_bridge.demand.points import known_meter
+from cloud_bridge.fleet.devices import known_meter
 from tests.cloud_bridge.portal.routes import routes_of
 
 PHONE, DESKTOP = {"width": 340, "height": 700}, {"width": 1280, "height": 800}
