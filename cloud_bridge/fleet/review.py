@@ -2,23 +2,21 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import ColumnElement, Select, exists, func, select, true
+from sqlalchemy import ColumnElement, exists, func, select, true
 from sqlalchemy.orm import Session
 
 from cloud_bridge.database.tables import Deployment, Device, EventRow, Group, Meter, ModelRow, Score
 from cloud_bridge.database.tables.models import CANARY, FLEET
-from cloud_bridge.demand.accuracy import accuracy_of, days_within
+from cloud_bridge.demand.accuracy import Errors, days_within, errors_by_day
 from cloud_bridge.fleet.deliveries import meter_ids
+from cloud_bridge.fleet.harm import DAYS_BEFORE, MIN_DAYS_AFTER, harm
 from cloud_bridge.fleet.rollout import promote, roll_back
 from cloud_bridge.operations import audit
 from firmware_py.local_time import DAY_S
 from firmware_py.model.bundle import FORECAST
 
 _MOST_REFUSED = 0.25
-# Without other meters to compare with, a change in the weather looks like a worse model.
-_WORSE_THAN_PEERS, _WORSE_THAN_BEFORE = 1.2, 1.5
-_BEFORE_S, _WATCHED_S = 14 * DAY_S, 7 * DAY_S
-_ENOUGH_FORECASTS = 24
+_WATCHED_S = 7 * DAY_S
 
 
 @dataclass(frozen=True)
@@ -55,33 +53,37 @@ def _review(session: Session, model: ModelRow, now_s: int) -> None:
     if refused > _MOST_REFUSED * reach.offered:
         roll_back(session, model, f"{refused} of {reach.offered} meters refused it", audit.BRIDGE)
         return
-    takers = select(Deployment.meter_id).filter_by(model_id=model.id, refusal="")
-    change = _error_change(session, takers, Score.model_version == model.id, since_s, now_s)
-    if change is not None and model.kind == FORECAST:
-        peers = meter_ids(Device.group == model.group, Meter.id.not_in(takers))
-        usual = _error_change(session, peers, true(), since_s, now_s)
-        limit = usual * _WORSE_THAN_PEERS if usual else _WORSE_THAN_BEFORE
-        if change > limit:
-            roll_back(session, model, f"its meters' error rose by {change - 1:.0%}", audit.BRIDGE)
+    is_scored = True
+    if model.kind == FORECAST:
+        first_day_s = since_s - since_s % DAY_S
+        own, peers = _errors(session, model, first_day_s, now_s)
+        if growth := harm(own, peers, first_day_s):
+            reason = f"its meters' error is {growth:.1f} times what it was"
+            roll_back(session, model, reason, audit.BRIDGE)
             return
-    days = session.get_one(Group, model.group).canary_days
-    proven = 2 * reach.running >= reach.offered > 0 and (
-        change is not None or model.kind != FORECAST
-    )
-    if model.stage == CANARY and proven and now_s - since_s >= days * DAY_S:
+        is_scored = sum(day_s >= first_day_s for day_s in own) >= MIN_DAYS_AFTER
+    has_waited = now_s - since_s >= session.get_one(Group, model.group).canary_days * DAY_S
+    if (
+        model.stage == CANARY
+        and has_waited
+        and is_scored
+        and 2 * reach.running >= reach.offered > 0
+    ):
         promote(session, model, audit.BRIDGE, f"did no harm on {reach.running} canary meters")
 
 
-def _error_change(
-    session: Session, meters: Select[int], which: ColumnElement[bool], since_s: int, now_s: int
-) -> float | None:
-    """The meters' error since a time, over their error before it."""
-    theirs, day_s = Score.point_id.in_(meters), since_s - since_s % DAY_S
-    before = accuracy_of(session, theirs, days_within(day_s - _BEFORE_S, day_s))
-    after = accuracy_of(session, theirs, which, days_within(day_s, now_s))
-    if after.forecasts < _ENOUGH_FORECASTS or after.error_share is None or not before.error_share:
-        return None
-    return after.error_share / before.error_share
+def _errors(
+    session: Session, model: ModelRow, first_day_s: int, now_s: int
+) -> tuple[dict[int, Errors], dict[int, Errors]]:
+    """Of the meters that took the model, before it and with it, and of the group's others."""
+    takers = select(Deployment.meter_id).filter_by(model_id=model.id, refusal="")
+    peers = meter_ids(Device.group == model.group, Meter.id.not_in(takers))
+    days = days_within(first_day_s - DAYS_BEFORE * DAY_S, now_s)
+    counted = (Score.day_s < first_day_s) | (Score.model_version == model.id)
+    return (
+        errors_by_day(session, Score.point_id.in_(takers), days, counted),
+        errors_by_day(session, Score.point_id.in_(peers), days),
+    )
 
 
 def _can_run(model: ModelRow) -> ColumnElement[bool]:

@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 from cloud_bridge.database.readings import latest_forecast
 from cloud_bridge.database.tables import AlertRow, Member, Score, Zone
 from cloud_bridge.demand import history
-from cloud_bridge.demand.accuracy import has_drifted
+from cloud_bridge.demand.accuracy import ZONE_DRIFT, has_drifted
 from cloud_bridge.demand.forecasts import as_shown, forecast_ahead
 from cloud_bridge.operations.alerts import alerts, resolve, store_alert
 from firmware_py.local_time import DAY_S, HOUR_S
@@ -28,7 +28,7 @@ def update_alarms(session: Session, zone: Zone, now_s: int) -> set[str]:
     sizes = {
         OVER_CAPACITY: _over_capacity_ml(session, zone, now_s),
         SILENT_MEMBERS: 0 if has_members and not trusted else None,
-        DRIFT: 0 if has_drifted(session, Score.point_id == zone.id, now_s) else None,
+        DRIFT: 0 if has_drifted(session, Score.point_id == zone.id, now_s, ZONE_DRIFT) else None,
     }
     if len(trusted) == _HOURS:  # Otherwise nothing is known, and that alarm stays as it is.
         sizes[DEVIATION] = _deviation_ml(session, zone, trusted, opened.get(DEVIATION))

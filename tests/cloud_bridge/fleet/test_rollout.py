@@ -51,11 +51,12 @@ class Fleet:
         with self.database.write() as session:
             review_models(session, int(time.time()) + days * DAY)
 
-    def score(self, name, day, version, error_ml):
+    def score(self, name, first_day, version, errors_ml):
         sums = dict.fromkeys(Score.__table__.columns.keys(), 24)
-        key = {"point_id": self.sites[name].meter.id, "day_s": TODAY + day * DAY}
+        sums |= {"point_id": self.sites[name].meter.id, "model_version": version}
         with self.database.write() as session:
-            session.add(Score(**sums | key | {"model_version": version, "error_ml": error_ml}))
+            for day, error_ml in enumerate(errors_ml, first_day):
+                session.add(Score(**sums | {"day_s": TODAY + day * DAY, "error_ml": error_ml}))
 
     def versions(self, offline=()):
         with self.database.write() as session:
@@ -86,8 +87,7 @@ def test_a_model_passes_the_gate_the_approval_and_the_canaries_before_the_fleet(
     assert fleet.versions() == [2, 0, 0]
     fleet.review(days=5)
     assert fleet.versions() == [2, 0, 0]  # Time alone proves nothing.
-    fleet.score("canary", -2, 0, 100)
-    fleet.score("canary", 1, 2, 105)
+    fleet.score("canary", 1, 2, [105, 95])
     fleet.review(days=3)
     assert fleet.versions() == [2, 0, 0]
     fleet.review(days=5)
@@ -123,9 +123,10 @@ def test_canaries_that_get_worse_are_rolled_back_unless_all_meters_did(
     fleet.versions()
     fleet.train(222)
     assert fleet.versions() == [2, 1]
-    for score in [("canary", -2, 1, 100), ("canary", 1, 2, 200), ("a", -2, 1, 100)]:
-        fleet.score(*score)
-    fleet.score("a", 1, 1, peers_error_ml)
+    fleet.score("canary", -8, 1, [95, 105] * 4)
+    fleet.score("a", -8, 1, [100] * 8)
+    fleet.score("canary", 1, 2, [200] * 2)
+    fleet.score("a", 1, 1, [peers_error_ml] * 2)
     fleet.review(days=5)
     assert fleet.versions() == versions
 
