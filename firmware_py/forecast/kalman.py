@@ -18,9 +18,7 @@ class Kalman:
         self._prior, self.P = vector(prior), zeros((len(prior), len(prior)))
         self.forget()
         if not ON_BOARD:  # A board has no room for a second matrix, and goes by rows.
-            self._FF = zeros((len(prior), len(prior)))
-            subtract_outer(self._FF, self.persistence)
-            self._FF = -self._FF
+            self._FF = _outer(tuple(persistence))
 
     def forget(self) -> None:
         self.x = zeros(len(self._prior))
@@ -59,3 +57,12 @@ class Kalman:
     def restore(self, state: list[Any]) -> None:
         refill(self.x, state[0])
         refill(self.P, state[1])
+
+
+if not ON_BOARD:
+    from functools import lru_cache
+
+    @lru_cache(maxsize=1)
+    def _outer(f: tuple[float, ...]) -> Array:
+        """f fᵀ. All the nodes of a gateway share it."""
+        return vector(list(f)).reshape((len(f), 1)) * vector(list(f))
