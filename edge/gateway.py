@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Mapping
 from contextlib import ExitStack, closing
+from typing import Self
 
 from edge.config import GatewayConfig
 from edge.health import HealthReporter
@@ -51,6 +52,12 @@ class Gateway:
                 self.local = parts.enter_context(closing(local))
             self.link = parts.enter_context(closing(Link(config.device, config.broker, self.store)))
             self._parts = parts.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     def node(self, meter: str) -> Node:
         return self.meters[meter].node

@@ -24,7 +24,7 @@ def serve(config: GatewayConfig) -> None:
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda number, _: signals.append(number))
     with (
-        closing(Gateway(config)) as gateway,
+        Gateway(config) as gateway,
         closing(ControlSocket(config.store, partial(_answer, gateway))) as control,
     ):
         log.info("%s is running; meters: %d", config.device, len(config.meters))

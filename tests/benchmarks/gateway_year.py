@@ -8,7 +8,6 @@ import json
 import logging
 import os
 import sys
-from contextlib import closing
 from zoneinfo import ZoneInfo
 
 from edge.config import load_config
@@ -31,7 +30,7 @@ def sizes(config, start_s, played_s):
         meter.name: DialSource(lambda _, home=i % count: totals_ml[home], clock)
         for i, meter in enumerate(config.meters)
     }
-    with closing(DirectGateway(config, sources)) as gateway:
+    with DirectGateway(config, sources) as gateway:
         for first_s in range(start_s, start_s + FORTNIGHTS * FORTNIGHT_S, FORTNIGHT_S):
             for clock.now_s in range(first_s, first_s + played_s, step_s):
                 totals_ml[:] = [home(clock.now_s) for home in homes]

@@ -46,7 +46,7 @@ def teach_a_month(configure, until_s, outbox_days):
     clock = SimulatedClock(until_s - 30 * DAY)
     dial = demand_dial("home", 4, clock.now_s, ZoneInfo("UTC"))
     config = load_config(configure(meters(1, 60)))
-    with closing(DirectGateway(config, {"m1": DialSource(dial, clock)})) as gateway:
+    with DirectGateway(config, {"m1": DialSource(dial, clock)}) as gateway:
         for clock.now_s in range(until_s - 30 * DAY, until_s + 1, 60):
             gateway.sample(clock.now_s)
         learned = gateway.meters["m1"].checkpoint()
@@ -57,14 +57,14 @@ def teach_a_month(configure, until_s, outbox_days):
 
 
 def commands(key):
-    """All that a bridge sends each meter, at once: two models, a calendar and the weather."""
+    """All that a bridge sends each meter, at once: a calendar, the weather and two models."""
+    half_years = [(NEW_YEAR_S + 182 * DAY * n, HOUR * (n % 2)) for n in range(7)]
+    yield CalendarUpdate(half_years, list(range(20_000, 21_000, 25)))
+    yield WeatherUpdate(int(time.time()) // DAY * DAY, [150] * 168, [0] * 168)
     for kind in ("forecast", "end-use"):
         model = copy(shipped_model(kind))
         model.version = 1
         yield package(model, key)
-    half_years = [(NEW_YEAR_S + 182 * DAY * n, HOUR * (n % 2)) for n in range(7)]
-    yield CalendarUpdate(half_years, list(range(20_000, 21_000, 25)))
-    yield WeatherUpdate(int(time.time()) // DAY * DAY, [150] * 168, [0] * 168)
 
 
 @pytest.mark.benchmark(timer=GATEWAY_CPU, group="gateway")
@@ -103,6 +103,7 @@ def test_two_hundred_meters_at_one_hertz_over_modbus(
     share, peak_mb = benchmark.stats.stats.mean / ROUND_S, megabytes(process.pid, "VmHWM")
     benchmark.extra_info.update(share_of_a_core=share, peak_mb=peak_mb)
     print(f"\n{polls_per_s:.0f} polls a second: {share:.1%} of a core, at most {peak_mb:.1f} MB")
+    print(f"of which {megabytes(process.pid, 'RssFile'):.1f} MB are pages of shared libraries")
     assert all(meter["readings"] == "measured" and meter["forecast_litres"] for meter in statuses())
     assert polls_per_s > 0.95 * METERS
     assert share < 0.10

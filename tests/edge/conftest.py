@@ -116,7 +116,7 @@ def start_gateway(configure, parts):
     def start(rest, sources=None, **options):
         running.close()
         config = load_config(configure(rest, **options))
-        return running.enter_context(closing(DirectGateway(config, sources or {})))
+        return running.enter_context(DirectGateway(config, sources or {}))
 
     return start
 

@@ -8,6 +8,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from edge.runner.folder import shipped_model
+from firmware_py.wire import codec
 from firmware_py.wire.commands import AwayUpdate
 from firmware_py.wire.envelopes import decode_batch, encode_ack, encode_command
 from firmware_py.wire.health import decode_health
@@ -112,7 +113,7 @@ def test_only_what_is_acknowledged_for_this_store_leaves_it(start, start_broker,
     assert gateway.store.queued == queued - 1
 
 
-def test_retained_garbled_and_misaddressed_commands_are_ignored(start, start_broker, peer):
+def test_retained_garbled_unknown_and_misaddressed_commands_are_ignored(start, start_broker, peer):
     port = start_broker()
     bridge = peer(port, "nothing")
     bridge.publish(COMMANDS, encode_command("a", AwayUpdate(0, 1)), retain=True)
@@ -120,6 +121,7 @@ def test_retained_garbled_and_misaddressed_commands_are_ignored(start, start_bro
     until(gateway, lambda: gateway.link.ready)
     for payload in (b"\xff", bytes(200_000), b"\x81" * 99, encode_command("c", AwayUpdate(0, 2))):
         bridge.publish(COMMANDS, payload)
+    bridge.publish(COMMANDS, codec.encode([1, "a", [99, "a later release's command"]]))
     bridge.publish(COMMANDS, encode_command("a", AwayUpdate(0, 3)))
     until(gateway, lambda: gateway.store.commands("a"))
     assert gateway.store.commands("a") == [AwayUpdate(0, 3)]

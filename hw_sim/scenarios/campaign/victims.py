@@ -7,7 +7,7 @@ import socket
 import subprocess
 import time
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import suppress
 from ctypes import Structure, c_int64
 from pathlib import Path
 from typing import Any
@@ -103,7 +103,7 @@ def run_gateway(
     logging.disable(logging.WARNING)
     clock, step_s = SimulatedClock(progress.now_s), config.meters[0].interval_s
     sources = {name: DialSource(dial, clock) for name, dial in dials.items()}
-    with closing(DirectGateway(config, sources)) as gateway:
+    with DirectGateway(config, sources) as gateway:
         started.value = 1
         while _campaign_runs():
             while clock.now_s < progress.until_s:
