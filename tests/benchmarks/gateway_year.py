@@ -1,49 +1,51 @@
-"""Plays a year through a gateway whose link is down, and prints its size along the way as JSON.
+"""Plays readings through a gateway whose link is down, and prints its size after each stretch.
 
-It is a program of its own, because the slack in pytest's heap would hide a leak.
-Arguments: the configuration, the first second, and the seconds to play in each fortnight.
+It is a program of its own, so that the memory is the gateway's alone. Its arguments are the
+configuration and the number of homes, which the meters share. Standard input holds rows of 64-bit
+integers: a time and each home's total. A row of zeros ends a stretch.
 """
 
-import json
 import logging
 import os
 import sys
-from zoneinfo import ZoneInfo
+from array import array
 
 from edge.config import load_config
-from hw_sim.clock import SimulatedClock
-from hw_sim.meters.dials import DialSource, demand_dial
+from edge.sources.source import Source
 from hw_sim.meters.direct import DirectGateway
 from tests.benchmarks.other_process import megabytes
 
-FORTNIGHT_S, FORTNIGHTS = 14 * 86400, 27
-SEED, HOMES = 4, 4
+
+class Column(Source):
+    def __init__(self, row, index):
+        super().__init__()
+        self._row, self._index = row, index
+
+    def ask(self, time_s):
+        self._offer(time_s, self._row[self._index])
 
 
-def sizes(config, start_s, played_s):
-    """(MB in memory, MB on disk, records made) after each fortnight. Meters share a few homes."""
-    clock, step_s = SimulatedClock(start_s), config.meters[0].interval_s
-    count = min(HOMES, len(config.meters))
-    homes = [demand_dial("home", SEED + i, start_s, ZoneInfo("UTC")) for i in range(count)]
-    totals_ml = [0] * count
-    sources = {
-        meter.name: DialSource(lambda _, home=i % count: totals_ml[home], clock)
-        for i, meter in enumerate(config.meters)
-    }
+def print_sizes(gateway):
+    """MB in memory, MB on disk, and records made."""
+    assert not any(meter.fault for meter in gateway.meters.values())
+    store = gateway.config.store
+    disk_mb = sum(path.stat().st_size for path in store.parent.glob(f"{store.name}*")) / 1e6
+    print(megabytes(os.getpid(), "VmRSS"), disk_mb, gateway.store.numbered, flush=True)
+
+
+def play(config, homes):
+    row = array("q", [0] * (1 + homes))
+    sources = {meter.name: Column(row, 1 + i % homes) for i, meter in enumerate(config.meters)}
     with DirectGateway(config, sources) as gateway:
-        for first_s in range(start_s, start_s + FORTNIGHTS * FORTNIGHT_S, FORTNIGHT_S):
-            for clock.now_s in range(first_s, first_s + played_s, step_s):
-                totals_ml[:] = [home(clock.now_s) for home in homes]
-                gateway.sample(clock.now_s)
-                if clock.now_s % 600 == 0:
-                    gateway.exchange()
-            assert not any(meter.fault for meter in gateway.meters.values())
-            files = config.store.parent.glob(f"{config.store.name}*")
-            disk_mb = sum(path.stat().st_size for path in files) / 1e6
-            yield megabytes(os.getpid(), "VmRSS"), disk_mb, gateway.store.numbered
-            print(".", end="", file=sys.stderr, flush=True)
+        while sys.stdin.buffer.readinto(row):
+            if not row[0]:
+                print_sizes(gateway)
+                continue
+            gateway.sample(row[0])
+            if row[0] % 600 == 0:
+                gateway.exchange()
 
 
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    print(json.dumps(list(sizes(load_config(sys.argv[1]), *map(int, sys.argv[2:])))))
+    play(load_config(sys.argv[1]), int(sys.argv[2]))

@@ -1,6 +1,5 @@
 """A gateway's share of a core, its memory and its store."""
 
-import json
 import subprocess
 import sys
 import time
@@ -8,6 +7,7 @@ from contextlib import closing
 from copy import copy
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pytest
 
 from edge.config import load_config
@@ -21,7 +21,6 @@ from hw_sim.meters.direct import DirectGateway
 from hw_sim.meters.modbus_server import ModbusMeters
 from hw_sim.patience import wait_until
 from models_export.export.packaging import package
-from tests.benchmarks.gateway_year import FORTNIGHT_S
 from tests.benchmarks.other_process import CpuOf, megabytes
 from tests.conftest import ROOT
 from tests.edge.conftest import configure, dead_port, parts, peer, start_broker  # noqa: F401
@@ -29,7 +28,7 @@ from tests.edge.conftest import configure, dead_port, parts, peer, start_broker 
 # ruff: noqa: F811
 
 HOUR, DAY, METERS, ROUND_S, ROUNDS = 3600, 86400, 200, 10, 6
-NEW_YEAR_S = 1_735_689_600
+NEW_YEAR_S, FORTNIGHT_S, FORTNIGHTS = 1_735_689_600, 14 * DAY, 27
 GATEWAY_CPU = CpuOf()
 
 
@@ -110,26 +109,37 @@ def test_two_hundred_meters_at_one_hertz_over_modbus(
     assert peak_mb < 100
 
 
-def assert_flat_year(path, start_s, played_s):
-    command = [sys.executable, "-m", "tests.benchmarks.gateway_year", path, start_s, played_s]
-    sizes = json.loads(subprocess.check_output(list(map(str, command)), cwd=ROOT))
-    (early_mb, early_disk_mb, early_records), (late_mb, late_disk_mb, records) = sizes[3], sizes[-1]
+def sizes_over_a_year(path, homes, start_s, seconds):
+    """Plays these seconds of each fortnight, and gives (MB in memory, MB on disk, records)."""
+    dials = [demand_dial("home", 4 + home, start_s, ZoneInfo("UTC")) for home in range(homes)]
+    command = [sys.executable, "-m", "tests.benchmarks.gateway_year", path, str(homes)]
+    with subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as year:
+        for first_s in range(start_s, start_s + FORTNIGHTS * FORTNIGHT_S, FORTNIGHT_S):
+            rows = [[first_s + s, *(dial(first_s + s) for dial in dials)] for s in seconds]
+            year.stdin.write(np.array([*rows, [0] * (1 + homes)], np.int64).tobytes())
+            year.stdin.flush()
+            yield [float(size) for size in year.stdout.readline().split()]
+
+
+def assert_flat(sizes):
+    """From the eighth week, by when every table is full."""
+    memory_mb, disk_mb, records = zip(*list(sizes)[3:], strict=True)
+    print("\nMB in memory:", *(f"{mb:.1f}" for mb in memory_mb))
     print(
-        f"\nfrom week 8 to week 54: {early_mb:.1f} to {late_mb:.1f} MB in memory, "
-        f"{early_disk_mb:.1f} to {late_disk_mb:.1f} MB on disk, {records - early_records:,} records"
+        f"on disk: {disk_mb[0]:.1f} to {disk_mb[-1]:.1f} MB; {records[-1] - records[0]:,.0f} records"
     )
-    assert records - early_records > 10_000
-    assert late_mb < 1.01 * early_mb
-    assert late_disk_mb < 1.05 * early_disk_mb
+    assert records[-1] - records[0] > 10_000
+    assert max(memory_mb) < min(100, 1.01 * memory_mb[0])
+    assert max(disk_mb) < 1.05 * disk_mb[0]
 
 
 def test_one_meter_is_flat_through_every_ten_seconds_of_a_year(configure):
     path = configure(f"outbox_limit = 5000\n{meters(1, 10)}")
-    assert_flat_year(path, NEW_YEAR_S, FORTNIGHT_S)
+    assert_flat(sizes_over_a_year(path, 1, NEW_YEAR_S, range(0, FORTNIGHT_S, 10)))
 
 
 def test_two_hundred_meters_are_flat_through_a_morning_hour_of_each_fortnight(configure):
     """At 1 Hz, with the outbox full at its default limit. Every second would take many hours."""
     start_s = NEW_YEAR_S + 7 * HOUR
     teach_a_month(configure, start_s - DAY, outbox_days=15)
-    assert_flat_year(configure(meters(METERS, 1)), start_s, HOUR + 1)
+    assert_flat(sizes_over_a_year(configure(meters(METERS, 1)), 8, start_s, range(HOUR + 1)))
