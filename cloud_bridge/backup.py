@@ -16,7 +16,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, MetaData, Table, func, select
 
-from cloud_bridge.data_folder import DATABASE_FILE, DataFolder, open_database
+from cloud_bridge.data_folder import DATABASE_FILE, DataFolder, make_folder, open_database
 from cloud_bridge.database.connection import Database
 from cloud_bridge.database.schema import VERSION_TABLE, LaterRelease
 from cloud_bridge.fleet.keys import KEY_FILES
@@ -57,8 +57,7 @@ def back_up(folder: DataFolder, out: Path) -> int:
 def restore(backup: Path, data: Path) -> int:
     """Into a data folder whose database is empty or not yet made. Returns the number of rows."""
     _check_format(backup)
-    if not data.exists():
-        data.mkdir(mode=0o700, parents=True)
+    make_folder(data)
     with tempfile.TemporaryDirectory(dir=data) as name:
         scratch = Path(name)
         _unpack(backup, scratch)

@@ -57,10 +57,14 @@ class DataFolder:
 
 def open_database(path: Path) -> Database:
     """The database of the data folder at `path`. Both are made if they are not there."""
+    make_folder(path)
+    return Database(load_settings(path).database or path / DATABASE_FILE)
+
+
+def make_folder(path: Path) -> None:
     if path.exists() and not path.is_dir():
         raise InputError(f"{path} is a file. --data names a folder.")
     path.mkdir(mode=0o700, parents=True, exist_ok=True)
-    return Database(load_settings(path).database or path / DATABASE_FILE)
 
 
 def require_bridge(path: Path) -> None:

@@ -20,6 +20,7 @@ from cloud_bridge.database.tables.models import (
 )
 from cloud_bridge.fleet.deliveries import meter_ids
 from cloud_bridge.fleet.deployments import deploy_to
+from cloud_bridge.fleet.keys import current_keys
 from cloud_bridge.operations import audit
 from firmware_py.errors import InputError
 from firmware_py.model.bundle import Model, open_bundle
@@ -142,6 +143,8 @@ def _add(
     session: Session, model: Model, group: str, passed: bool, verdict: str, key: SigningKey
 ) -> ModelRow:
     lock(session, "models")
+    if key.public != current_keys(session).signing.public:
+        raise InputError("the signing key was rotated meanwhile. Train again.")
     # After a restore from backup, devices may run versions that the database has never seen.
     used = [
         session.scalar(select(func.max(version)).where(version < _MAX_VERSION)) or 0

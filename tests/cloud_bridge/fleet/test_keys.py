@@ -6,8 +6,10 @@ from contextlib import closing
 import pytest
 
 from cloud_bridge.data_folder import DataFolder
+from cloud_bridge.fleet.rollout import introduce
 from cloud_bridge.service import Bridge
 from firmware_py.errors import InputError
+from models_export.export.packaging import shipped_model
 from tests.cloud_bridge.fleets import Site
 from tests.cloud_bridge.servers import METERCAST
 
@@ -40,6 +42,16 @@ def test_another_machine_follows_a_rotation_at_once(postgresql_folder, metercast
     with closing(DataFolder(shutil.copytree(postgresql_folder.path, tmp_path / "b"))) as other:
         assert metercast("bridge", "keys", "--rotate", "--data", postgresql_folder.path).code == 0
         assert (other.key.public, other.model_keys) == (spare, postgresql_folder.model_keys)
+
+
+def test_a_training_that_outlasts_a_rotation_sends_nothing_under_the_old_key(
+    sqlite_folder, metercast
+):
+    Site(sqlite_folder.database, "site")
+    old = sqlite_folder.key
+    metercast("bridge", "keys", "--rotate", "--data", sqlite_folder.path)
+    with pytest.raises(InputError, match="rotated"), sqlite_folder.database.write() as session:
+        introduce(session, shipped_model("forecast"), "default", True, "better", old)
 
 
 def test_a_lost_key_is_not_made_anew_and_the_spare_takes_over(sqlite_folder, metercast):
