@@ -28,9 +28,9 @@ log = logging.getLogger(__name__)
 
 MAX_REJECTS = 10_000
 MAX_STORES = 8  # Of one device. A store that was replaced so often is gone for good.
+FROZEN_S = 60.0  # A worker whose machine hangs holds rows that all the others wait for.
 _KEPT_BYTES = 4096
 _RECENT_RUNS = 256  # These may be of batches that overtook a health message.
-_FROZEN_S = 60.0  # A worker whose machine hangs holds devices that all the others wait for.
 # One record can span years. Past this many rows, the rest wait for the device to send them again.
 _MAX_ROWS = 100_000
 _OUTAGES = (OperationalError, InterfaceError, PoolTimeout, OSError)
@@ -47,7 +47,7 @@ def ingest_all(database: Database, messages: Sequence[Message]) -> list[tuple[st
     """Returns (device, acknowledgement) for each batch, after the commit."""
     try:
         with database.write() as session:
-            limit_pauses(session, _FROZEN_S)
+            limit_pauses(session, FROZEN_S)
             intake = _Intake(session, {message.device for message in messages})
             acks = [(m.device, ack) for m in messages if (ack := intake.take(m))]
             intake.finish()

@@ -16,8 +16,9 @@ from paho.mqtt.reasoncodes import ReasonCode
 from cloud_bridge import metrics
 from cloud_bridge.credentials import digest
 from cloud_bridge.database.connection import Database
+from cloud_bridge.database.statements import limit_pauses
 from cloud_bridge.fleet.dispatch import due_commands
-from cloud_bridge.mqtt.ingest import Message, ingest_all
+from cloud_bridge.mqtt.ingest import FROZEN_S, Message, ingest_all
 from cloud_bridge.repeating import Repeating
 from cloud_bridge.settings import BrokerSettings
 from firmware_py.errors import InputError, MessageError
@@ -112,6 +113,7 @@ class BridgeLink:
         if not self.ready.is_set():
             return False
         with self._database.write() as session:
+            limit_pauses(session, FROZEN_S)
             commands = due_commands(session, int(time.time()))
         for device, subject, payload in commands:
             self._client.publish(topic(device, COMMANDS), payload)

@@ -198,7 +198,7 @@ def test_a_worker_that_hangs_in_a_transaction_holds_up_the_others_only_for_a_whi
         woken.wait()
         write(rows)
 
-    monkeypatch.setattr(ingest_module, "_FROZEN_S", 0.5)
+    monkeypatch.setattr(ingest_module, "FROZEN_S", 0.5)
     monkeypatch.setattr(PendingRows, "write", hang)
     with ThreadPoolExecutor(2) as pool:
         hung = pool.submit(ingest, database, "site", batch)
