@@ -32,7 +32,7 @@ def catch_up(session: Session, device: Device) -> None:
     live = select(ModelRow).where(ModelRow.group == device.group, ModelRow.stage.in_(stages))
     newest = {model.kind: model for model in session.scalars(live.order_by(ModelRow.id))}
     for model in newest.values():
-        deploy_to(session, model, meter_ids(Device.id == device.id))
+        deploy_to(session, model, meter_ids(Device.id == device.id, ~Device.is_revoked))
 
 
 def note_report(session: Session, meter_id: int, report: ModelReport) -> None:

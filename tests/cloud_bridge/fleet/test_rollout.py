@@ -5,7 +5,7 @@ import pytest
 
 from cloud_bridge.database.tables import AuditEntry, Group, ModelRow, Score
 from cloud_bridge.fleet import rollout
-from cloud_bridge.fleet.devices import device_named, renew_password, revoke
+from cloud_bridge.fleet.devices import change_device, device_named, renew_password, revoke
 from cloud_bridge.fleet.review import progress, review_models
 from cloud_bridge.service import Bridge
 from firmware_py.errors import InputError
@@ -182,6 +182,7 @@ def test_a_revoked_canary_holds_up_no_roll_out_and_catches_up_when_it_is_let_in_
             return progress(session, session.get(ModelRow, 1)).waiting
 
     assert (waiting_after(revoke), fleet.versions()) == (0, [0])
+    assert waiting_after(lambda s, d, by: change_device(s, d, "UTC", d.group, "new", True, by)) == 0
     assert (waiting_after(renew_password), fleet.versions()) == (1, [1])
 
 
