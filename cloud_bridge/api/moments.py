@@ -3,7 +3,6 @@
 import re
 from datetime import UTC, datetime
 from typing import Annotated, Any
-from zoneinfo import ZoneInfo
 
 from fastapi import Depends, Query
 from pydantic import AwareDatetime, BeforeValidator, Field
@@ -29,7 +28,7 @@ def seconds(moment: datetime) -> int:
 
 
 def local(time_s: int, point: Point) -> datetime:
-    return datetime.fromtimestamp(time_s, ZoneInfo(point.place[0]))
+    return datetime.fromtimestamp(time_s, point.tz)
 
 
 def from_seconds(column: str) -> Any:

@@ -34,7 +34,7 @@ _Stored = TypeVar("_Stored", EventRow, AlertRow, AuditEntry)
 
 
 def hours_file(database: Database, point: Point, unit: Unit) -> Response:
-    tz = ZoneInfo(point.place[0])
+    tz = point.tz
 
     def row(hour_s: int, used: Used) -> list[object]:
         head = [point.path, iso(hour_s, tz), unit.exact(used.volume_ml)]
@@ -53,7 +53,7 @@ def hours_file(database: Database, point: Point, unit: Unit) -> Response:
 
 
 def forecast_file(session: Session, point: Point, unit: Unit) -> Response:
-    tz, rows = ZoneInfo(point.place[0]), []
+    tz, rows = point.tz, []
     forecast = forecast_ahead(session, point, int(time.time()), MAX_HORIZON_H)
     if forecast:
         hours = zip(forecast.expected_ml, forecast.p10_ml, forecast.p90_ml, strict=True)
@@ -66,7 +66,7 @@ def forecast_file(session: Session, point: Point, unit: Unit) -> Response:
 
 
 def events_file(database: Database, meter: Meter, unit: Unit) -> Response:
-    tz = ZoneInfo(meter.place[0])
+    tz = meter.tz
 
     def row(event: EventRow) -> list[object]:
         head = [iso(event.start_s, tz), iso(event.end_s, tz), END_USES[event.label]]
@@ -78,7 +78,7 @@ def events_file(database: Database, meter: Meter, unit: Unit) -> Response:
 
 
 def alerts_file(database: Database, point: Point, unit: Unit) -> Response:
-    tz = ZoneInfo(point.place[0])
+    tz = point.tz
 
     def row(alert: AlertRow) -> list[object]:
         resolved = "" if alert.resolved_s is None else iso(alert.resolved_s, tz)

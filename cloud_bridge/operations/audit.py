@@ -2,7 +2,6 @@
 
 import time
 from datetime import datetime
-from zoneinfo import ZoneInfo
 
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
@@ -30,6 +29,6 @@ def trail(point: Point | None = None) -> Select[AuditEntry]:
 
 
 def span_text(point: Point, start_s: int, end_s: int) -> str:
-    zone = ZoneInfo(point.place[0])
+    zone = point.tz
     start, end = (datetime.fromtimestamp(time_s, zone) for time_s in (start_s, end_s))
     return f"{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M %Z}"

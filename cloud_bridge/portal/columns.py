@@ -38,7 +38,7 @@ class Outlook:
 
 
 def outlook(session: Session, point: Point, now_s: int) -> Outlook | None:
-    issued, tz = latest_forecast(session, point, now_s + HOUR_S), ZoneInfo(point.place[0])
+    issued, tz = latest_forecast(session, point, now_s + HOUR_S), point.tz
     forecast = issued and as_shown(session, point, issued, now_s, 24)
     if issued is None or forecast is None:
         return None
@@ -58,7 +58,7 @@ def outlook(session: Session, point: Point, now_s: int) -> Outlook | None:
 
 def hour_columns(session: Session, point: Point, day: date) -> list[Column]:
     """One day against the forecast made at its start. Later ones fill what that leaves out."""
-    tz = ZoneInfo(point.place[0])
+    tz = point.tz
     hours = hours_of(day, day, tz)
     used = usage(session, point, hours.start, hours.stop)
     columns, forecast = [], None
@@ -83,7 +83,7 @@ def today_charts(
 ) -> dict[str, object]:
     """What the first page of a meter or a zone is drawn from."""
     ahead = outlook(session, point, now_s)
-    so_far = hour_columns(session, point, day_of(now_s, ZoneInfo(point.place[0])))
+    so_far = hour_columns(session, point, day_of(now_s, point.tz))
     unit = unit_for(unit, so_far, ahead.columns if ahead else [])
     return {
         "unit": unit,
@@ -94,7 +94,7 @@ def today_charts(
 
 
 def day_columns(session: Session, point: Point, days: list[date], now_s: int) -> list[Column]:
-    tz = ZoneInfo(point.place[0])
+    tz = point.tz
     span = hours_of(days[0], days[-1], tz)
     used = usage(session, point, span.start, span.stop)
     columns = []

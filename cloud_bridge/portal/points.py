@@ -3,7 +3,6 @@
 import re
 from datetime import date
 from typing import Annotated, Any
-from zoneinfo import ZoneInfo
 
 from fastapi import Depends, Response
 from sqlalchemy import select
@@ -47,12 +46,8 @@ def typed_unit(visit: Visit, point: Point) -> Unit:
     return visit.unit.bulk if isinstance(point, Zone) else visit.unit
 
 
-def tz_of(point: Point) -> ZoneInfo:
-    return ZoneInfo(point.place[0])
-
-
 def today_at(visit: Visit, point: Point) -> date:
-    return day_of(visit.now_s, tz_of(point))
+    return day_of(visit.now_s, point.tz)
 
 
 def point_page(visit: Visit, point: Point, template: str, /, **context: Any) -> Response:
@@ -61,4 +56,4 @@ def point_page(visit: Visit, point: Point, template: str, /, **context: Any) -> 
         Ownership.user_id == visit.user.id, Ownership.meter_id != point.id
     )
     context.update(has_several_meters=visit.session.scalar(select(another.exists())))
-    return visit.page(template, tz=tz_of(point), **context)
+    return visit.page(template, tz=point.tz, **context)

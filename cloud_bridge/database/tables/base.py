@@ -1,6 +1,7 @@
 """What all tables share."""
 
 from typing import Annotated, Any, ClassVar
+from zoneinfo import ZoneInfo
 
 from sqlalchemy import BigInteger, ForeignKey, Integer, MetaData
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
@@ -55,3 +56,7 @@ class Point(Base):
     def place(self) -> tuple[str, str]:
         """(time zone, area)"""
         raise NotImplementedError
+
+    @property
+    def tz(self) -> ZoneInfo:
+        return ZoneInfo(self.place[0])

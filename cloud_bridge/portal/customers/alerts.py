@@ -12,7 +12,7 @@ from cloud_bridge.demand import homes
 from cloud_bridge.operations.alerts import alerts
 from cloud_bridge.portal.paging import PageNumber, page_of
 from cloud_bridge.portal.periods import typed_span_s
-from cloud_bridge.portal.points import METER, TheMeter, point_page, tz_of
+from cloud_bridge.portal.points import METER, TheMeter, point_page
 from cloud_bridge.portal.visit import Visit, router_for
 from firmware_py.errors import InputError
 
@@ -40,7 +40,7 @@ def go_away(
     leaving: Annotated[NaiveDatetime, Form()],
     returning: Annotated[NaiveDatetime, Form()],
 ) -> Response:
-    span_s = typed_span_s(leaving, returning, tz_of(meter))
+    span_s = typed_span_s(leaving, returning, meter.tz)
     if span_s[1] <= visit.now_s:
         raise InputError("the time of your return has already passed")
     homes.set_away(visit.session, meter, span_s)

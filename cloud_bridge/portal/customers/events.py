@@ -14,7 +14,7 @@ from cloud_bridge.api.usage import EVENT_LABEL, begins_within
 from cloud_bridge.database.tables import EventRow
 from cloud_bridge.demand import homes
 from cloud_bridge.portal.paging import PageNumber, page_of
-from cloud_bridge.portal.points import METER, TheMeter, point_page, tz_of
+from cloud_bridge.portal.points import METER, TheMeter, point_page
 from cloud_bridge.portal.visit import Visit, router_for
 from cloud_bridge.portal.wording import end_use_name
 from firmware_py.end_use.classes import END_USES
@@ -41,7 +41,7 @@ def events(
     day: Day | Literal[""] = "",
     page: PageNumber = 1,
 ) -> Response:
-    tz, query = tz_of(meter), select(EventRow).filter_by(meter_id=meter.id)
+    tz, query = meter.tz, select(EventRow).filter_by(meter_id=meter.id)
     if use:
         query = query.where(EVENT_LABEL.in_([END_USES.index(use)]))
     if day:

@@ -1,7 +1,6 @@
 """How a meter's calendar month is going."""
 
 from dataclasses import dataclass
-from zoneinfo import ZoneInfo
 
 from sqlalchemy.orm import Session
 
@@ -25,7 +24,7 @@ class Month:
 
 
 def month_so_far(session: Session, meter: Meter, now_s: int) -> Month:
-    tz = ZoneInfo(meter.place[0])
+    tz = meter.tz
     days = Period.around(day_of(now_s, tz), "month").days
     month = hours_of(days[0], days[-1], tz)
     recent = history.hours(session, meter, min(month.start, now_s - _RECENT_S), now_s).values()

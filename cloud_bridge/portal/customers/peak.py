@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from zoneinfo import ZoneInfo
 
 from sqlalchemy.orm import Session
 
@@ -32,7 +31,7 @@ def peak_advice(session: Session, meter: Meter, now_s: int) -> PeakAdvice | None
     forecast = next((f for f in forecasts if f and len(f.expected_ml) == 24), None)
     if forecast is None:
         return None
-    tz = ZoneInfo(meter.place[0])
+    tz = meter.tz
 
     def local_hour(time_s: int) -> int:
         return datetime.fromtimestamp(time_s, tz).hour

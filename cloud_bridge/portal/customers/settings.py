@@ -9,7 +9,7 @@ from cloud_bridge.api.access import HOUSEHOLD, audit_if_staff
 from cloud_bridge.api.local_days import iso
 from cloud_bridge.api.requests import EndUse
 from cloud_bridge.demand import homes
-from cloud_bridge.portal.points import METER, TheMeter, point_page, tz_of
+from cloud_bridge.portal.points import METER, TheMeter, point_page
 from cloud_bridge.portal.visit import Sure, Visit, router_for
 from firmware_py.end_use.classes import END_USES
 
@@ -43,7 +43,7 @@ def delete_data(visit: Visit, meter: TheMeter, sure: Sure) -> Response:
 
 @router.get("/answers.json")
 def answers_file(visit: Visit, meter: TheMeter) -> Response:
-    home, tz = homes.home_of(visit.session, meter), tz_of(meter)
+    home, tz = homes.home_of(visit.session, meter), meter.tz
     answers = {
         "absent_end_uses": None if home.absent is None else [END_USES[i] for i in home.absent],
         "away_from": home.away_start_s and iso(home.away_start_s, tz),

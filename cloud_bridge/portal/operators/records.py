@@ -14,7 +14,7 @@ from cloud_bridge.demand import edits, forecasts
 from cloud_bridge.operations import audit
 from cloud_bridge.portal.paging import PageNumber, page_of
 from cloud_bridge.portal.periods import typed_span_s
-from cloud_bridge.portal.points import ThePoint, point_page, typed_unit, tz_of
+from cloud_bridge.portal.points import ThePoint, point_page, typed_unit
 from cloud_bridge.portal.uploads import Upload
 from cloud_bridge.portal.visit import CurrentUser, Visit, router_for
 from cloud_bridge.portal.wording import count
@@ -45,7 +45,7 @@ def change_history(
     volume: Annotated[Amount | None, Form()] = None,
     reason: Annotated[Text, Form()] = "",
 ) -> Response:
-    session, actor, span_s = visit.session, visit.user.name, typed_span_s(start, end, tz_of(point))
+    session, actor, span_s = visit.session, visit.user.name, typed_span_s(start, end, point.tz)
     if change == "undo":
         edits.undo(session, point, *span_s, actor)
         return visit.done("Those hours are as they were measured again.")
@@ -70,7 +70,7 @@ def adjust_forecast(
     percent: Annotated[FiniteFloat, Form()] = 0,
     extra: Annotated[SignedAmount, Form()] = 0,
 ) -> Response:
-    span_s = typed_span_s(start, end, tz_of(point))
+    span_s = typed_span_s(start, end, point.tz)
     extra_ml = typed_unit(visit, point).to_ml(extra)
     if span_s[1] <= visit.now_s:
         raise InputError("only hours that are still to come can be adjusted")
@@ -90,7 +90,7 @@ def import_history(request: Request, user: CurrentUser, point_id: Key, upload: U
     database = database_of(request)
     with database.read() as session:
         point = point_for(request, session, user, point_id)
-    series = upload.read(edits.read_one_series, tz=point.place[0])
+    series = upload.read(edits.read_one_series, tz=point.tz.key)
     with database.write() as session:
         hours = edits.import_series(session, point, series, user.name)
     return upload.imported(request, count(hours, "hour"))

@@ -11,7 +11,7 @@ from cloud_bridge.operations.alerts import alerts
 from cloud_bridge.portal.chart import unit_for
 from cloud_bridge.portal.columns import outlook, today_charts
 from cloud_bridge.portal.paging import PageNumber, matching, page_of
-from cloud_bridge.portal.points import ZONE, TheZone, point_page, tz_of
+from cloud_bridge.portal.points import ZONE, TheZone, point_page
 from cloud_bridge.portal.visit import Visit, router_for
 from firmware_py.local_time import DAY_S
 
@@ -26,7 +26,7 @@ def zone_list(visit: Visit, q: Text = "", page: PageNumber = 1) -> Response:
     query = select(Zone, open_alarms.scalar_subquery()).where(matching(q, Zone.name))
     zones = page_of(visit.session, query.order_by(Zone.name), page)
     rows = [
-        (zone, tz_of(zone), outlook(visit.session, zone, visit.now_s), alarms)
+        (zone, zone.tz, outlook(visit.session, zone, visit.now_s), alarms)
         for zone, alarms in zones.rows
     ]
     unheeded = select(func.count()).where(
