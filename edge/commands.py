@@ -1,36 +1,24 @@
 """Run a gateway that reads meters and publishes their forecasts."""
 
 import json
-import logging
 import math
+import os
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
 from edge.config import ModbusConfig, Parity, Table, load_config
 from edge.service.control import Message, NotRunning, ask
-from edge.service.loop import serve
 from edge.service.status import describe, is_healthy
 from edge.service.systemd import unit_text
 from edge.sources.probe import candidates, matches, read_around, table_of
 from edge.toml_schema import require
 from firmware_py.wire.envelopes import check_name
 
-
-class _App(typer.Typer):
-    """Parsing arguments loads 10 MB of code, which a gateway would then carry for years."""
-
-    def __call__(self, *arguments: Any, **options: Any) -> Any:
-        match arguments:
-            case [["run", str(config)]] if not config.startswith("-"):
-                return run(Path(config))
-        return super().__call__(*arguments, **options)
-
-
-app = _App(help=__doc__, add_completion=False, no_args_is_help=True)
+app = typer.Typer(help=__doc__, add_completion=False, no_args_is_help=True)
 
 Config = Annotated[Path, Argument(metavar="CONFIG", help="The TOML configuration.")]
 _USUAL_CONFIG = Path("/etc/metercast/gateway.toml")
@@ -39,8 +27,9 @@ _USUAL_CONFIG = Path("/etc/metercast/gateway.toml")
 @app.command()
 def run(config: Config) -> None:
     """Read the configured meters until stopped."""
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
-    serve(load_config(config))
+    load_config(config)
+    # Starting anew sheds the command line's code, which a gateway would carry for years.
+    os.execv(sys.executable, [sys.executable, "-P", "-m", "edge.service", config])
 
 
 @app.command()

@@ -21,7 +21,7 @@ from firmware_py.wire.health import Health, encode_health
 
 log = logging.getLogger(__name__)
 
-_INBOX_MESSAGES = 16  # A roll-out brings a model for every meter at once. The rest wait in TCP.
+_INBOX_MESSAGES = 8  # A roll-out brings a model for every meter at once. The rest wait in TCP.
 _MAX_DOUBLINGS = 4
 
 

@@ -125,10 +125,9 @@ def assert_flat(sizes):
     """From the eighth week, by when every table is full."""
     memory_mb, disk_mb, records = zip(*list(sizes)[3:], strict=True)
     print("\nMB in memory:", *(f"{mb:.1f}" for mb in memory_mb))
-    print(
-        f"on disk: {disk_mb[0]:.1f} to {disk_mb[-1]:.1f} MB; {records[-1] - records[0]:,.0f} records"
-    )
-    assert records[-1] - records[0] > 10_000
+    made = records[-1] - records[0]
+    print(f"on disk: {disk_mb[0]:.1f} to {disk_mb[-1]:.1f} MB, over {made:,.0f} records")
+    assert made > 10_000
     assert max(memory_mb) < min(100, 1.01 * memory_mb[0])
     assert max(disk_mb) < 1.05 * disk_mb[0]
 

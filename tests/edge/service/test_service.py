@@ -15,8 +15,7 @@ from hw_sim.patience import PATIENCE_S, wait_until
 
 # As on a 32-bit Raspberry Pi with the base install: these cannot be imported.
 BARE = """import sys
-sys.modules.update(dict.fromkeys(["onnxruntime", "cbor2", "pandas", "scipy", "cryptography"]))
-import edge.__main__"""
+sys.modules.update(dict.fromkeys(["onnxruntime", "cbor2", "pandas", "scipy", "cryptography"]))"""
 
 
 @pytest.fixture
@@ -38,9 +37,9 @@ def run(config, parts, tmp_path):
     systemd.bind(str(tmp_path / "n"))
     systemd.settimeout(PATIENCE_S)
 
-    def start(*python):
-        command = [sys.executable, *(python or ("-m", "edge")), "gateway", "run", config]
-        environment = {**os.environ, "NOTIFY_SOCKET": str(tmp_path / "n")}
+    def start(**variables):
+        command = [sys.executable, "-m", "edge", "gateway", "run", config]
+        environment = {**os.environ, "NOTIFY_SOCKET": str(tmp_path / "n"), **variables}
         process = subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True)
         parts.callback(parts.enter_context(process).kill)
         wait_until(lambda: systemd.recv(99) == b"READY=1", "the gateway")
@@ -57,6 +56,8 @@ def test_an_operator_sees_the_status_overrides_a_flow_and_stops_it(run, config, 
     assert out.splitlines()[-1].split()[:5] == ["inflow", "5000.000", "2.500", "manual", "manual"]
     code, _, err = metercast("gateway", "override", config, "inflo", "--clear")
     assert (code, "Did you mean inflow?" in err) == (2, True)
+    second = subprocess.run(process.args, capture_output=True, text=True, timeout=PATIENCE_S)
+    assert (second.returncode, second.stderr.endswith("another gateway is using it\n")) == (2, True)
     process.terminate()
     assert process.wait(PATIENCE_S) == 0
     assert "stopped" in process.stderr.read()
@@ -65,10 +66,11 @@ def test_an_operator_sees_the_status_overrides_a_flow_and_stops_it(run, config, 
 
 
 def test_a_bare_install_runs_and_a_kill_leaves_a_will_and_a_store_that_others_open(
-    run, config, metercast, peer, port
+    run, config, metercast, peer, port, tmp_path
 ):
     bridge = peer(port, "metercast/v1/site/health")
-    process = run("-c", BARE)
+    (tmp_path / "sitecustomize.py").write_text(BARE)
+    process = run(PYTHONPATH=os.pathsep.join([str(tmp_path), *sys.path]))
     assert decode_health(bridge.next().payload).runs_onnx is False
     metercast("gateway", "override", config, "inflow", "--flow", 1)
     process.kill()
