@@ -4,7 +4,7 @@ from firmware_py.arrays import Array, np, unpack, vector, zeros
 from firmware_py.hints import Any, Protocol
 from firmware_py.wire.span import Span
 
-_BLOCK_FLOATS = 256
+_BLOCK_FLOATS = 96  # A heap that has run for days has few large holes left.
 
 
 class Net(Protocol):

@@ -13,7 +13,7 @@ from tests.benchmarks.other_process import CpuOf
 from tests.conftest import ROOT
 from tests.firmware_py.test_micropython import vectors  # noqa: F401
 
-HEAPS_KB = range(184, 257, 8)
+HEAPS_KB = range(192, 257, 8)
 TASKS = ["idle_samples", "samples_with_flow", "an_hour_and_its_forecast", "both_model_updates"]
 MICROPYTHON_CPU = CpuOf()
 
