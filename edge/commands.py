@@ -29,7 +29,7 @@ def run(config: Config) -> None:
     """Read the configured meters until stopped."""
     load_config(config)
     # Starting anew sheds the command line's code, which a gateway would carry for years.
-    os.execv(sys.executable, [sys.executable, "-P", "-m", "edge.service", config])
+    os.execv(sys.executable, [sys.executable, "-P", "-m", "edge.service", str(config)])
 
 
 @app.command()
