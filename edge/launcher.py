@@ -69,7 +69,8 @@ def _summary(module: str) -> str:
     spec = find_spec(package)
     if spec is None or spec.origin is None:
         return ""
-    path = Path(spec.origin).parent.joinpath(*parts).with_suffix(".py")
+    stem = Path(spec.origin).parent.joinpath(*parts)
+    path = stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
     if not path.is_file():
         return ""
     return path.read_text(encoding="utf-8").partition("\n")[0].strip('"')

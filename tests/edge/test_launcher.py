@@ -26,6 +26,12 @@ def test_help_lists_the_commands_without_importing_them():
     assert out.endswith("False\n")
 
 
+def test_help_says_what_every_command_does(metercast):
+    lines = metercast("--help").out.partition("Commands:\n")[2].splitlines()
+    assert len(lines) > len(EXTRAS)
+    assert [line for line in lines if not line.endswith(".")] == []
+
+
 @pytest.mark.parametrize("command", EXTRAS)
 def test_on_the_base_install_a_command_says_which_extra_it_needs(command):
     code = f"import sys; sys.modules.update(dict.fromkeys({OF_EXTRAS})); import edge.__main__"
