@@ -83,4 +83,4 @@ def _draw_scores(column: Sequence["Axes"], scores: pd.DataFrame, grouping: Group
     column[0].set_title("by hours ahead" if grouping == Grouping.HORIZON else f"by {grouping}")
     step = math.ceil(len(scores) / _MOST_LABELS)
     labels = [str(label)[:_LONGEST_NAME] for label in scores.index[::step]]
-    column[-1].set_xticks(places[::step], labels, rotation=90 * (grouping == Grouping.SERIES))
+    column[-1].set_xticks(places[::step], labels, rotation=90 * (grouping != Grouping.HORIZON))
