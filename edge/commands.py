@@ -54,7 +54,9 @@ def status(
 def override(
     config: Config,
     meter: str,
-    flow: Annotated[float | None, Option(min=0, max=1e6, metavar="L/S")] = None,
+    flow: Annotated[
+        float | None, Option(min=0, max=1_000_000, metavar="L/S", help="Holds until --clear.")
+    ] = None,
     clear: Annotated[bool, Option("--clear", help="Return to automatic selection.")] = False,
 ) -> None:
     """Set a meter's present flow by hand. Totals and models are not touched."""

@@ -123,7 +123,8 @@ def _convert(hint: Any, value: Any, place: str, folder: Path) -> Any:
         require(known, f"{place} must be one of {', '.join(map(repr, parts))}, not {value!r:.60}")
         return value
     if origin is list:
-        require(isinstance(value, list), f"{place} must be a list")
+        advice = f". Begin each with [[{place}]]." if is_dataclass(parts[0]) else ""
+        require(isinstance(value, list), f"{place} must be a list{advice}")
         return [_convert(parts[0], v, f"{place}[{i}]", folder) for i, v in enumerate(value)]
     if is_dataclass(hint):
         require(isinstance(value, dict), f"{place} must be a table")

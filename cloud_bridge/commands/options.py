@@ -1,5 +1,6 @@
 """The options that the bridge's commands share, and the folder that --data names."""
 
+import sys
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -21,4 +22,6 @@ def opened(data: Path, *, may_be_new: bool = False) -> "closing[DataFolder]":
 
     if not may_be_new:
         require_bridge(data)
+    elif not data.exists():
+        print(f"starting a new bridge in {data}", file=sys.stderr)
     return closing(DataFolder(data))

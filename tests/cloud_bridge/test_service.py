@@ -100,6 +100,12 @@ def test_a_mistyped_folder_does_not_become_a_bridge(metercast, tmp_path, command
     assert not (tmp_path / "x").exists()
 
 
+def test_a_command_that_starts_a_bridge_says_so(metercast, tmp_path):
+    first = metercast("bridge", "user", "add", "ana", "--data", tmp_path / "x")
+    second = metercast("bridge", "device", "add", "a", "--tz", "UTC", "--data", tmp_path / "x")
+    assert (first.err, second.err) == (f"starting a new bridge in {tmp_path / 'x'}\n", "")
+
+
 def test_a_port_in_use_is_named(sqlite_folder):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]

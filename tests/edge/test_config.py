@@ -35,6 +35,7 @@ def test_the_store_lies_beside_the_configuration_however_that_was_saved(tmp_path
         ("unit = 3", "unit = 300", r"meters\[0\].modbus.unit must be from 0 to 255"),
         ("= 5", '= "5"', "interval_s must be a whole number"),
         (', password = "secret"', "", "broker.password is missing"),
+        ("[[meters]]", "[meters]", r"Begin each with \[\[meters\]\]"),
         ("Europe/Rome", "Rome", "timezone 'Rome' is unknown"),
         ('"site"', '"a/#"', "device must be"),
         ("unit = 3", 'type = "u32"', r"modbus.type must be one of 'uint16', .*not 'u32'"),
