@@ -24,10 +24,14 @@ def backtest(
 
     For scoring, each row also has the value of a week before and the bands of its 24 hours.
     """
-    days = (conditions.local(max(s.end_s for s in history)).date() - first_day).days + 1
+    end = conditions.local(max(s.end_s for s in history))
+    days = (end.date() - first_day).days + 1
     midnights = [conditions.midnight_s(first_day + timedelta(n)) for n in range(days)]
     cases = [(s, t) for s in history for t in midnights if s.start_s < t < s.end_s]
-    lack = TooLittleHistory(f"no midnight from {first_day} on has history before and after it")
+    lack = TooLittleHistory(
+        f"no midnight from {first_day} on has history before and after it. "
+        f"The history ends at {end:%Y-%m-%d %H:%M}."
+    )
     if not cases:
         raise lack
     method.fit([series.before(midnights[0]) for series in history])

@@ -4,6 +4,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
+from firmware_py.errors import InputError
 from firmware_py.forecast.outlook import Outlook
 from models_export.conditions import Conditions
 from models_export.evaluation.backtest import backtest
@@ -28,6 +29,12 @@ def rows(hours=24):
     values = np.array([16.0] * 168 + [8.0] * 24 + [8.0, 16.0] * 12)
     series = Series("a", ROME.midnight_s(date(2023, 2, 21)), values)
     return backtest(AlwaysTen(), [series], ROME, date(2023, 2, 28), hours)
+
+
+def test_a_backtest_that_starts_too_late_says_when_the_history_ends():
+    week = Series("a", ROME.midnight_s(date(2023, 2, 21)), np.ones(168))
+    with pytest.raises(InputError, match="ends at 2023-02-28 00:00"):
+        backtest(AlwaysTen(), [week], ROME, date(2024, 1, 1), 24)
 
 
 def test_scores_are_those_worked_out_by_hand():
