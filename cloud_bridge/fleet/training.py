@@ -19,11 +19,12 @@ from firmware_py.local_time import DAY_S
 from firmware_py.model.bundle import END_USE, FORECAST, Model
 from firmware_py.wire.records import Event
 from models_export.conditions import Conditions
+from models_export.end_use.scores import share_right
 from models_export.evaluation.gate import judge
 from models_export.export.signing import SigningKey
 from models_export.methods.method import TooLittleHistory
 from models_export.series import Series
-from models_export.training.end_use import refine_end_use, share_right
+from models_export.training.end_use import refine_end_use
 from models_export.training.forecast import refine_forecast
 
 HELD_OUT_DAYS = 14

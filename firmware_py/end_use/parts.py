@@ -1,23 +1,25 @@
 """From readings to parts of draws with all their features. No model has a say in this."""
 
-from math import cos, pi, sin
-
 from firmware_py.end_use.draws import Draw, DrawCutter, Pulse
 from firmware_py.end_use.floor import WINDOW_S, Floor
 from firmware_py.end_use.habits import HABIT_BYTES, Habits
-from firmware_py.end_use.neighbours import NEIGHBOUR_BYTES, Neighbours
+from firmware_py.end_use.neighbours import DRIP_ML, NEIGHBOUR_BYTES, Neighbours
 from firmware_py.end_use.shapes import SHAPE_BYTES, Part, parts_of
 from firmware_py.hints import Any
-from firmware_py.local_time import DAY_S, HOUR_S, Calendar
+from firmware_py.local_time import HOUR_S
 
 FEATURE_SET = 1
-FEATURE_COUNT = SHAPE_BYTES + NEIGHBOUR_BYTES + HABIT_BYTES + 2
-FEATURE_MIDDLE, FEATURE_SPREAD = 112, 64  # The net takes (byte - middle) / spread.
+FEATURE_COUNT = SHAPE_BYTES + NEIGHBOUR_BYTES + HABIT_BYTES
+FEATURE_MIDDLE, FEATURE_SPREAD = 112, 64
 
 _MAX_SPAN_S = 120  # One late or lost reading does not break a draw.
 _MAX_READING_ML = 100_000_000  # More is a stuck dial catching up, and would not fit a cell.
 _NEVER_S = 1 << 40
 _MIN_REFILL_ML, _MAX_REFILL_ML = 300, 4000
+
+
+def net_inputs(features: bytes) -> list[float]:
+    return [(byte - FEATURE_MIDDLE) / FEATURE_SPREAD for byte in features]
 
 
 def shows_flow(span_s: int, volume_ml: int) -> bool:
@@ -31,12 +33,11 @@ class PartFinder:
     `refills` counts the draws that could be a cistern topping itself up.
     """
 
-    def __init__(self, calendar: Calendar) -> None:
-        self.calendar = calendar
+    def __init__(self) -> None:
         self.pulse, self.floor = Pulse(), Floor()
         self._cutter = DrawCutter(self.pulse)
         self._neighbours, self._habits = Neighbours(), Habits()
-        self.due_s = self.refills = 0
+        self.due_s = self.refills = self._drawn_s = 0
         self._trickle = [0, 0, 0]  # Start, end and millilitres not yet given out.
 
     def add(self, start_s: int, end_s: int, volume_ml: int) -> list[Part]:
@@ -68,7 +69,7 @@ class PartFinder:
             draw, alone = Draw(start_s, min(end_s - start_s, _MAX_SPAN_S)), Neighbours()
             draw.edges_s.append(end_s - start_s)
             draw.volumes_ml.append(volume_ml)
-            alone.add(parts_of(draw, self.pulse.ml, self.floor.wet_s))
+            alone.add(parts_of(draw, self.pulse.ml, 0, self.floor.wet_s))
             parts += self._describe(alone, _NEVER_S)
         return parts
 
@@ -83,17 +84,18 @@ class PartFinder:
             self.refills += max(_MIN_REFILL_ML, 2 * pulse_ml) <= volume_ml <= _MAX_REFILL_ML
             # With the trickle taken out, all but its crumbs are draws like those of any other day.
             is_clear = self.floor.ml_per_h and volume_ml > 3 * pulse_ml
-            self._neighbours.add(parts_of(draw, pulse_ml, 0 if is_clear else self.floor.wet_s))
+            still_s = max(0, draw.start_s - self._drawn_s)
+            wet_s = 0 if is_clear else self.floor.wet_s
+            self._neighbours.add(parts_of(draw, pulse_ml, still_s, wet_s))
+            if volume_ml >= DRIP_ML:
+                self._drawn_s = draw.start_s + draw.edges_s[-1]
         return self._describe(self._neighbours, now_s)
 
     def _describe(self, neighbours: Neighbours, now_s: int) -> list[Part]:
         parts = []
         while released := neighbours.release(now_s):
             (start_s, end_s, volume_ml, shape), nearby = released
-            second = self.calendar.local_s(start_s) % DAY_S
-            angle = 2 * pi * second / DAY_S
-            clock = bytes((int(112.5 + 80 * sin(angle)), int(112.5 + 80 * cos(angle))))
-            features = shape + nearby + self._habits.meet(shape, nearby, second) + clock
+            features = shape + nearby + self._habits.meet(shape, nearby, start_s)
             parts.append((start_s, end_s, volume_ml, features))
         return parts
 
@@ -101,10 +103,10 @@ class PartFinder:
         return self.pulse, self.floor, self._cutter, self._neighbours, self._habits
 
     def state(self) -> list[Any]:
-        own = [self.due_s, self.refills, list(self._trickle)]
+        own = [self.due_s, self.refills, self._drawn_s, list(self._trickle)]
         return own + [stage.state() for stage in self._stages()]
 
     def restore(self, state: list[Any]) -> None:
-        self.due_s, self.refills, self._trickle = state[:3]
-        for stage, stored in zip(self._stages(), state[3:]):
+        self.due_s, self.refills, self._drawn_s, self._trickle = state[:4]
+        for stage, stored in zip(self._stages(), state[4:]):
             stage.restore(stored)

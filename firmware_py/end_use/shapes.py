@@ -11,82 +11,94 @@ if TYPE_CHECKING:
 else:
     Part = tuple
 
-VOLUME, FLOW, VOLUME_DOUBT, FLOW_DOUBT = range(4)  # Places in a shape that others compare.
-BENEATH = 8  # That of the other parts' mean flow during this one.
-SIZES = (0, 1, 4, 5, 9, 10, 11)  # Those of the volumes, flows and durations.
-SHAPE_BYTES = 16
+# Places in a shape. A doubt is how many codes two uses of one fixture may lie apart.
+VOLUME, FLOW, VOLUME_DOUBT, FLOW_DOUBT = range(4)
+DURATION, SHARED_FLOW, STILL_BEFORE = 4, 6, 16
+SIZES = (VOLUME, FLOW, DURATION, 5, 14, 15)  # With the peak, and the size of the whole draw.
+SHAPE_BYTES = 20
 
-_DURATION, _DRAW_DURATION, _AFTER_DRAW = 4, 10, 13
-_BRIEF, _LONG = codes.time_code(120), codes.time_code(600)
-_TAP_FLOW, _GARDEN_FLOW = codes.flow_code(40), codes.flow_code(200)
+_BRIEF, _TAP_FLOW, _GARDEN_FLOW = codes.time_code(120), codes.flow_code(40), codes.flow_code(200)
 
 
-def parts_of(draw: Draw, pulse_ml: int, wet_s: int) -> list[Part]:
-    """In order of their start. `wet_s` is how long the meter has not stood still."""
+def parts_of(draw: Draw, pulse_ml: int, still_s: int, wet_s: int) -> list[Part]:
+    """In order of their start.
+
+    `still_s` is the time since the last draw, and `wet_s` how long the meter has not stood still.
+    """
+    edges_s, layers = draw.edges_s, _layers(draw, pulse_ml)
+    setting = (
+        codes.volume_code(sum(draw.volumes_ml)),
+        codes.time_code(edges_s[-1]),
+        codes.time_code(still_s),
+        2 * codes.time_code(draw.step_s),
+        codes.time_code(pulse_ml),
+        codes.count_code(wet_s / 600),
+    )
+    parts = []
+    for first, end, volumes_ml in layers:
+        overlapping = sum([start < end and stop > first for start, stop, _ in layers]) - 1
+        place = (
+            codes.time_code(edges_s[first]),
+            codes.time_code(edges_s[-1] - edges_s[end]),
+            codes.count_code(overlapping),
+        )
+        shape = bytes(_outline(draw, first, volumes_ml, pulse_ml) + place + setting)
+        start_s, end_s = draw.start_s + edges_s[first], draw.start_s + edges_s[end]
+        parts.append((start_s, end_s, sum(volumes_ml), shape))
+    parts.sort(key=lambda part: (part[0], -part[2], part[3]))
+    return parts
+
+
+def rides_on_strong_flow(shape: bytes) -> bool:
+    """Whether a part is a brief draw on top of something like a sprinkler."""
+    is_brief = shape[DURATION] <= _BRIEF and shape[FLOW] >= _TAP_FLOW
+    return is_brief and shape[SHARED_FLOW] >= _GARDEN_FLOW
+
+
+def _layers(draw: Draw, pulse_ml: int) -> list[tuple[int, int, Sequence[int]]]:
+    """The first cell, the end cell and the volumes of each, without empty cells at its ends."""
     layers = []
     for first, volumes_ml in split(draw, pulse_ml):
-        used = [i for i, ml in enumerate(volumes_ml) if ml]
-        if used:
-            layers.append(
-                _shape(draw, first + used[0], volumes_ml[used[0] : used[-1] + 1], pulse_ml)
-            )
-    main = max(layers, key=lambda layer: layer[2])[3]
-    setting = bytes(
-        (
-            codes.volume_code(sum(draw.volumes_ml)),
-            codes.time_code(draw.edges_s[-1]),
-            main[FLOW],
-            codes.count_code(len(layers)),
-            2 * codes.time_code(draw.step_s),
-            codes.time_code(pulse_ml),
-            codes.count_code(wet_s / 600),
-        )
-    )
-    layers.sort(key=lambda layer: (layer[0], -layer[2], layer[3]))
-    return [(start_s, end_s, ml, shape + setting) for start_s, end_s, ml, shape in layers]
+        if volumes_ml and volumes_ml[0] and volumes_ml[-1]:
+            layers.append((first, first + len(volumes_ml), volumes_ml))
+        elif used := [i for i, ml in enumerate(volumes_ml) if ml]:
+            start, end = used[0], used[-1] + 1
+            layers.append((first + start, first + end, volumes_ml[start:end]))
+    return layers
 
 
-def as_judged(features: bytes) -> bytes:
-    """A brief draw on top of a long, strong flow is judged as if it had been alone.
-
-    Training holds so few of them that the net would take it for a piece of the irrigation.
-    """
-    is_brief = features[_DURATION] <= _BRIEF and features[_DRAW_DURATION] >= _LONG
-    if not (is_brief and features[FLOW] >= _TAP_FLOW and features[BENEATH] >= _GARDEN_FLOW):
-        return features
-    alone = (0, features[VOLUME], features[_DURATION], features[FLOW], codes.count_code(1))
-    return features[:BENEATH] + bytes(alone) + features[_AFTER_DRAW:]
-
-
-def _shape(draw: Draw, first: int, volumes_ml: Sequence[int], pulse_ml: int) -> Part:
-    edges_s, cells = draw.edges_s, len(volumes_ml)
-    duration_s, volume_ml = edges_s[first + cells] - edges_s[first], sum(volumes_ml)
-    inner_ml = moment = 0
+def _outline(draw: Draw, first: int, volumes_ml: Sequence[int], pulse_ml: int) -> tuple[int, ...]:
+    """A layer's size, the flow that it shares its cells with, and how even its own flow is."""
+    edges_s, totals_ml, end = draw.edges_s, draw.volumes_ml, first + len(volumes_ml)
+    duration_s, volume_ml = edges_s[end] - edges_s[first], sum(volumes_ml)
+    margin = 1 if len(volumes_ml) > 2 else 0  # The outer cells are only partly filled.
+    inner_ml, least = 0, float(volume_ml)
     by_volume = peak = roughness = before = 0.0
-    for i, ml in enumerate(volumes_ml):
-        flow = ml / (edges_s[first + i + 1] - edges_s[first + i])
-        moment += ml * (2 * i + 1)
-        if flow > peak:
-            peak = flow
-        if cells < 3 or 0 < i < cells - 1:  # The outer cells are only partly filled.
+    for cell, ml in enumerate(volumes_ml, first):
+        width_s = edges_s[cell + 1] - edges_s[cell]
+        flow = ml / width_s
+        if totals_ml[cell] > peak * width_s:
+            peak = totals_ml[cell] / width_s
+        if first + margin <= cell < end - margin:
             inner_ml += ml
             by_volume += flow * ml
-            if i > 1:
+            if flow < least:
+                least = flow
+            if cell > first + 1:
                 roughness += abs(flow - before)
         before = flow
-    usual = by_volume / inner_ml if inner_ml else peak
-    others_ml = sum(draw.volumes_ml[first : first + cells]) - volume_ml
+    usual = by_volume / inner_ml if inner_ml else volume_ml / duration_s
     doubt = min(1.0, pulse_ml / volume_ml)
-    shape = (
+    return (
         codes.volume_code(volume_ml),
         codes.flow_code(usual),
         int(1.5 + codes.VOLUME_PER_E * doubt),
         int(4 + codes.FLOW_PER_E * min(1.0, doubt + 2 * (draw.step_s / duration_s) ** 2)),
         codes.time_code(duration_s),
         codes.flow_code(peak),
-        codes.count_code(200 * roughness / usual / max(1, cells - 3)),
-        codes.difference_code(100 * moment / cells / volume_ml, 100),
-        codes.flow_code(others_ml / duration_s),
+        codes.flow_code((sum(totals_ml[first:end]) - volume_ml) / duration_s),
+        codes.share_code(least, usual),
+        codes.count_code(200 * roughness / usual / max(1, len(volumes_ml) - 3)),
+        codes.share_code(volumes_ml[0] / (edges_s[first + 1] - edges_s[first]), 2 * usual),
+        codes.share_code(before, 2 * usual),
     )
-    start_s = draw.start_s + edges_s[first]
-    return start_s, start_s + duration_s, volume_ml, bytes(shape)

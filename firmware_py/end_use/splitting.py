@@ -10,7 +10,7 @@ from firmware_py.end_use.draws import Draw
 from firmware_py.hints import Any, Iterable, Sequence
 
 _MAX_DEPTH, _MAX_LAYERS = 4, 24
-_NOISE_FACTOR, _MAX_NOISE_SHARE = 5, 0.1
+_NOISE_FACTOR, _MAX_NOISE_SHARE = 5, 0.05
 
 
 def split(draw: Draw, pulse_ml: int) -> Iterable[tuple[int, Sequence[int]]]:
@@ -35,14 +35,18 @@ def _plateaus(draw: Draw, pulse_ml: int) -> list[list[Any]]:
     cells = len(draw.volumes_ml)
     levels = [[0, 0, 0.0]] + _levels(draw, pulse_ml) + [[cells, cells, 0.0]]
     held = [level[2] for level in levels if level[1] - level[0] != 1]
-    plateaus = []
+    plateaus, is_moving = [], False
     for i in range(1, len(levels) - 1):
         before, (first, end, flow), after = levels[i - 1][2], levels[i], levels[i + 1][2]
-        if end - first == 1:
-            if before < flow < after or before > flow > after:
-                continue  # A valve moved during this cell.
-            if flow < 0.6 * min(before, after):  # A pause too short to reach its true level.
-                flow = max(other for other in held if other <= 1.1 * flow)
+        is_brief = end - first == 1
+        # A valve opens within one cell, so the next cell of a climb is a level, however brief.
+        is_moving = is_brief and (
+            before > flow > after or (before < flow < after and not is_moving)
+        )
+        if is_moving:
+            continue
+        if is_brief and flow < 0.6 * min(before, after):  # A pause too short to reach its level.
+            flow = max(other for other in held if other <= 1.1 * flow)
         plateaus.append([first, end, flow])
     return plateaus + levels[-1:]
 

@@ -6,15 +6,8 @@ from firmware_py.end_use.alerts import LeakWatch
 from firmware_py.end_use.classes import END_USES, IRRIGATION, OTHER, TAP, TOILET
 from firmware_py.end_use.codes import flow_of
 from firmware_py.end_use.joining import Joiner
-from firmware_py.end_use.parts import (
-    FEATURE_COUNT,
-    FEATURE_MIDDLE,
-    FEATURE_SET,
-    FEATURE_SPREAD,
-    PartFinder,
-    shows_flow,
-)
-from firmware_py.end_use.shapes import FLOW, FLOW_DOUBT, Part, as_judged
+from firmware_py.end_use.parts import FEATURE_COUNT, FEATURE_SET, PartFinder, net_inputs, shows_flow
+from firmware_py.end_use.shapes import FLOW, FLOW_DOUBT, Part, rides_on_strong_flow
 from firmware_py.end_use.shares import Shares
 from firmware_py.hints import Any, Sequence
 from firmware_py.local_time import HOUR_S, Calendar
@@ -27,7 +20,8 @@ MAX_STEP_S = 60
 _MIN_CONFIDENCE, _SURE = 30, 80
 _RULED_OUT = -1e9
 _NEGLIGIBLE = 50  # A score so far below the best has no odds that a 32-bit float could add.
-_BLURRED, _MIN_TAP_SHARE = 10, 0.08
+_BLURRED = 5  # The doubt in the flow of a part of about ten readings.
+_LEAST_SHARE, _LEAST_FLUSH_ML = {TAP: 0.1, TOILET: 0.25}, 2000
 _MIN_TEACHING_ML = 250  # Nobody corrects a cupful, so its features would only fill the uplink.
 
 
@@ -35,9 +29,10 @@ class EndUseTracker:
     """Every millilitre that goes in comes out in exactly one event, some 80 minutes later."""
 
     def __init__(self, calendar: Calendar, model: Model | None = None) -> None:
-        self._finder = PartFinder(calendar)
+        self._finder = PartFinder()
+        self.pulse = self._finder.pulse
         self._joiner, self._shares = Joiner(), Shares()
-        self._watch = LeakWatch(self._finder, self._shares)
+        self._watch = LeakWatch(self._finder, self._shares, calendar)
         self._absent: list[int] = []
         self.model: Model | None = None
         if model:
@@ -48,7 +43,7 @@ class EndUseTracker:
         self.model = model
 
     def set_calendar(self, calendar: Calendar) -> None:
-        self._finder.calendar = calendar
+        self._watch.calendar = calendar
 
     def obey(self, command: Command) -> Sequence[Record]:
         if isinstance(command, SurveyUpdate):
@@ -84,9 +79,9 @@ class EndUseTracker:
 
     def shares(self, start_s: int, hours: int) -> dict[int, bytes]:
         """Empty while the pulses are too coarse to tell end uses: the forecast is of totals."""
-        if self._finder.pulse.is_too_coarse():
+        if self.pulse.is_too_coarse():
             return {}
-        return self._shares.weights(start_s, hours, self._finder.calendar)
+        return self._shares.weights(start_s, hours, self._watch.calendar)
 
     def _name(self, parts: list[Part], records: list[Record]) -> None:
         for part in parts:
@@ -97,33 +92,45 @@ class EndUseTracker:
     def _classify(self, part: Part) -> list[Event]:
         start_s, end_s, volume_ml, features = part
         sent = bytes((FEATURE_SET,)) + features if volume_ml >= _MIN_TEACHING_ML else b""
-        event, pulse = Event(start_s, end_s, volume_ml, OTHER, 0, sent), self._finder.pulse
+        event, pulse = Event(start_s, end_s, volume_ml, OTHER, 0, sent), self.pulse
         if not self.model or pulse.is_too_coarse():
             return [event]
-        judged = as_judged(features)
-        scores = self.model.net.run([(byte - FEATURE_MIDDLE) / FEATURE_SPREAD for byte in judged])
-        for use in self._absent if judged is features else self._absent + [IRRIGATION]:
-            scores[use] = _RULED_OUT
-        best = max(scores)
-        odds = [exp(score - best) if score > best - _NEGLIGIBLE else 0 for score in scores]
-        total = sum(odds)
-        event.confidence = round(100 / total)
+        odds = self._odds(self.model, features)
+        event.confidence = round(100 / sum(odds))
         if event.confidence >= _MIN_CONFIDENCE:
-            event.end_use = scores.index(best)
-        if event.end_use == TOILET and features[FLOW_DOUBT] >= _BLURRED:
-            # A flush within a few readings shows no step for the hands washed during it. The net
-            # is trained on shares of volume, so its share for the tap says how much they took.
-            tap_share = odds[TAP] / total
-            tap_ml = round(tap_share * volume_ml / pulse.ml) * pulse.ml
-            if tap_share >= _MIN_TAP_SHARE and 0 < tap_ml < volume_ml:
-                event.volume_ml -= tap_ml
-                return [event, Event(start_s, end_s, tap_ml, TAP, round(100 * tap_share), b"")]
+            event.end_use = odds.index(1)
+        if event.end_use in _LEAST_SHARE and features[FLOW_DOUBT] >= _BLURRED:
+            return self._divided(event, odds)
         return [event]
+
+    def _divided(self, event: Event, odds: list[float]) -> list[Event]:
+        """Within a few readings, a flush and the hands washed during it show no step.
+
+        The net is trained on shares of volume, so its odds say how much each of them took.
+        """
+        lesser, pulse_ml = TAP if event.end_use == TOILET else TOILET, self.pulse.ml
+        share = odds[lesser] / sum(odds)
+        piece_ml = round(odds[lesser] / (1 + odds[lesser]) * event.volume_ml / pulse_ml) * pulse_ml
+        flush_ml = piece_ml if lesser == TOILET else event.volume_ml - piece_ml
+        if share < _LEAST_SHARE[lesser] or not piece_ml or flush_ml < _LEAST_FLUSH_ML:
+            return [event]
+        event.volume_ml -= piece_ml
+        return [event, Event(event.start_s, event.end_s, piece_ml, lesser, round(100 * share), b"")]
+
+    def _odds(self, model: Model, features: bytes) -> list[float]:
+        """Of each end use against the likeliest."""
+        scores = model.net.run(net_inputs(features))
+        for use in self._absent:
+            scores[use] = _RULED_OUT
+        if rides_on_strong_flow(features):
+            scores[IRRIGATION] = _RULED_OUT  # Training holds too few such draws to teach this.
+        best = max(scores)
+        return [exp(score - best) if score > best - _NEGLIGIBLE else 0 for score in scores]
 
     def _give(self, events: Sequence[Event], records: list[Record]) -> None:
         for event in events:
             records.append(event)
-            self._shares.add(event, self._finder.calendar)
+            self._shares.add(event, self._watch.calendar)
             if event.end_use == TOILET and event.confidence >= _SURE and event.features:
                 self._watch.note_flush(int(HOUR_S * flow_of(event.features[1 + FLOW])))
 

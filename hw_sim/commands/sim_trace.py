@@ -1,7 +1,7 @@
 """`metercast sim trace`"""
 
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -11,9 +11,9 @@ from typer import Option
 
 from firmware_py.errors import InputError
 from firmware_py.local_time import DAY_S
-from hw_sim.homes.household import Household
+from hw_sim.homes.household import Household, leaky
 from hw_sim.homes.leaks import Leak, LeakKind
-from hw_sim.homes.recording import record
+from hw_sim.homes.recording import day_number, record_days
 from models_export.commands import options as opt
 from models_export.csv_output import write_csv
 from models_export.end_use.tables import label_table
@@ -41,18 +41,20 @@ def command(
         Literal["drip", "flapper", "stuck-valve", "burst"] | None,
         Option(help="A fault that begins halfway through."),
     ] = None,
-    labels: Annotated[Path | None, Option(metavar="F", help="Write the true events here.")] = None,
+    labels: Annotated[Path | None, opt.output_file("Write the true events here.")] = None,
     out: opt.Out = None,
 ) -> None:
     """Write a simulated home's flow as `time,litres`. The home keeps UTC."""
-    first_day = (start.date() - date(1970, 1, 1)).days
+    first_day = day_number(start)
     if not 0 < first_day < 47_000:
         raise InputError("--start must be between 1970 and 2098")
     fault = None
     if leak:
         start_s, (hours, litres_per_h, kind) = (2 * first_day + days) * DAY_S // 2, _LEAKS[leak]
         fault = Leak(start_s, start_s + 3600 * hours, litres_per_h, kind)
-    trace, true = record(Household(seed, fault), first_day, days, step, round(1000 * pulse))
+    trace, true = record_days(
+        leaky(Household(seed), fault), first_day, days, step, round(1000 * pulse)
+    )
     if labels:
         write_csv(label_table(true, trace.zone), labels)
     write_csv(_flow_tables(trace), out)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from firmware_py.local_time import DAY_S, HOUR_S
 from hw_sim.demo.site import OFFSET_S
 from hw_sim.districts import DEMO_DISTRICT, DEMO_START_S, load_districts
-from hw_sim.homes.household import Household
+from hw_sim.homes.household import Household, leaky
 from hw_sim.homes.leaks import Leak
 from hw_sim.meters.dials import Dial, HomeDial, ReplayDial
 from models_export.series import Series
@@ -17,10 +17,10 @@ def street(start_s: int) -> dict[str, Dial]:
     """The first home has had a leak mended, and the last one still has one."""
     first_s = DEMO_START_S + OFFSET_S
     homes = [
-        Household(7, Leak(first_s + 9 * DAY_S, first_s + 10 * DAY_S + 10 * HOUR_S)),
+        leaky(Household(7), Leak(first_s + 9 * DAY_S, first_s + 10 * DAY_S + 10 * HOUR_S)),
         Household(6),
         Household(12),
-        Household(10, Leak(first_s + 26 * DAY_S, first_s + 365 * DAY_S, litres_per_h=5)),
+        leaky(Household(10), Leak(first_s + 26 * DAY_S, first_s + 365 * DAY_S, litres_per_h=5)),
     ]
     return {
         f"home-{number}": HomeDial(home, start_s, first_s // DAY_S)

@@ -47,8 +47,9 @@ class Household:
     `noise` is how restless its pressure and its meter are.
     """
 
-    def __init__(self, seed: int, leak: Leak | None = None) -> None:
-        self._seed, self._leak = seed, leak
+    def __init__(self, seed: int) -> None:
+        self._seed = seed
+        self._leak: Leak | None = None
         rng = Random(f"home {seed}")
         self.region = region = REGIONS[seed % len(REGIONS)]
         self.people = [Person(rng, region) for _ in range(rng.choice((1, 1, 2, 2, 2, 3, 3, 4, 5)))]
@@ -167,6 +168,12 @@ class Household:
             yield from timer.run(rng)
         if self._cooler and temperature_c > 22:
             yield from self._cooler.run(rng, temperature_c)
+
+
+def leaky(home: Household, leak: Leak | None) -> Household:
+    """Gives the home a fault."""
+    home._leak = leak
+    return home
 
 
 def _scatter(rng: Random, spans: list[tuple[float, float]], per_hour: float) -> list[float]:

@@ -3,13 +3,14 @@
 from random import Random
 
 from firmware_py.local_time import DAY_S, HOUR_S
-from hw_sim.homes.household import Household
+from hw_sim.homes.household import Household, leaky
 from hw_sim.homes.leaks import Leak
-from hw_sim.homes.recording import record
+from hw_sim.homes.recording import record_days
 from hw_sim.homes.regions import spread
 from models_export.series import Label, Trace
 
-TRAINING_SEEDS, UNSEEN_SEEDS = range(2000, 2800), range(10_000, 20_000)
+SPARSE_SEEDS, TRAINING_SEEDS = range(500, 2000), range(2000, 5000)
+UNSEEN_SEEDS = range(10_000, 20_000)
 
 _STEPS_S = (1, 2, 4, 5, 5, 10, 10, 15, 20, 30, 60, 60)
 _PULSES_ML = (1, 10, 14, 30, 100, 160, 250, 500, 1000, 1000)
@@ -19,7 +20,7 @@ _LEAKY = 0.15
 
 
 def sample_home(
-    seed: int, days: int, meter: tuple[int, int] | None = None
+    seed: int, days: int, meter: tuple[int, int] | None = None, kind: type[Household] = Household
 ) -> tuple[Trace, list[Label]]:
     """`meter` is the seconds between readings and the millilitres of a pulse, or else any."""
     rng = Random(f"sample {seed}")
@@ -35,4 +36,4 @@ def sample_home(
         else:
             end_s, rate = start_s + rng.randint(12, 72) * HOUR_S, spread(rng, 1.5, 30)
             leak = Leak(start_s, end_s, rate, "pipe" if rng.random() < 0.7 else "flapper")
-    return record(Household(seed, leak), first_day, days, *(meter or any_meter))
+    return record_days(leaky(kind(seed), leak), first_day, days, *(meter or any_meter))

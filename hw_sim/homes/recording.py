@@ -1,14 +1,18 @@
 """What a meter and a perfect observer would record in a simulated home."""
 
 from collections.abc import Iterator
+from datetime import date
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from firmware_py.errors import InputError
 from firmware_py.local_time import DAY_S
 from hw_sim.homes.draws import Draw
 from hw_sim.homes.household import Household
 from models_export.series import Integers, Label, Trace
+
+_EPOCH = date(1970, 1, 1)
 
 
 def flow_by_second(home: Household, day: int) -> Integers:
@@ -16,9 +20,22 @@ def flow_by_second(home: Household, day: int) -> Integers:
 
 
 def record(
-    home: Household, first_day: int, days: int, step_s: int, pulse_ml: int = 1
+    home: Household, start: date, days: int, *, step_s: int = 5, pulse_ml: int = 1
 ) -> tuple[Trace, list[Label]]:
     """A trace in whole pulses, and its true labels. The home keeps UTC."""
+    if min(days, step_s, pulse_ml) < 1:
+        raise InputError("days, step_s and pulse_ml must be at least 1")
+    return record_days(home, day_number(start), days, step_s, pulse_ml)
+
+
+def day_number(day: date) -> int:
+    return day.toordinal() - _EPOCH.toordinal()
+
+
+def record_days(
+    home: Household, first_day: int, days: int, step_s: int, pulse_ml: int = 1
+) -> tuple[Trace, list[Label]]:
+    """As `record`, from a day counted from 1970."""
     totals_ml, labels, total_ml = [np.zeros(1, np.int64)], [], 0
     for past in range(days):
         flow, of_day = _play(home, first_day + past)

@@ -2,15 +2,16 @@
 
 from dataclasses import replace
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from firmware_py.end_use.codes import flow_code
-from firmware_py.end_use.shapes import BENEATH
+from firmware_py.end_use.shapes import SHARED_FLOW
 from firmware_py.errors import InputError
 from firmware_py.model.bundle import Model
-from hw_sim.homes.population import TRAINING_SEEDS, sample_home
+from hw_sim.homes.household import Household
+from hw_sim.homes.population import SPARSE_SEEDS, TRAINING_SEEDS, sample_home
+from hw_sim.homes.quirks import QuirkyHousehold, SparseHousehold
 from hw_sim.homes.recording import coarsened
 from models_export.progress import track
 from models_export.reading.history import read_trace
@@ -20,8 +21,9 @@ from models_export.training.end_use import fit_end_use
 from models_export.training.end_use_lessons import Lessons, blurred, lessons_from, pooled
 from models_export.training.end_use_remix import Remixer
 
-_DAYS = 10
-_STEPS = 60_000
+_KINDS = (QuirkyHousehold, QuirkyHousehold, Household, Household, Household)
+_DAYS, _SPARSE_DAYS, _REMIXES = 10, 4, 4
+_STEPS = 120_000
 _STRONG_FLOW = flow_code(250)
 _REAL_FILES = ("naples_2019_flow.csv.gz", "naples_2019_labels.csv")
 _REAL_METERS = ((5, 1), (5, 1), (5, 100), (10, 14), (10, 500), (30, 100), (60, 10), (60, 1000))
@@ -29,15 +31,15 @@ _REAL_METERS = ((5, 1), (5, 1), (5, 100), (10, 14), (10, 500), (30, 100), (60, 1
 
 def build(homes_folder: Path) -> Model:
     real = _real_lessons(homes_folder)
-    simulated = [_simulated_lessons(seed) for seed in track(TRAINING_SEEDS, "simulating")]
+    homes = [(seed, _KINDS[seed % len(_KINDS)], _DAYS) for seed in TRAINING_SEEDS]
+    homes += [(seed, SparseHousehold, _SPARSE_DAYS) for seed in SPARSE_SEEDS]
+    simulated = [_simulated_lessons(*home) for home in track(homes, "simulating")]
     return fit_end_use(pooled([real, *simulated]), _STEPS)
 
 
-def _simulated_lessons(seed: int) -> Lessons:
-    """The clock is shifted, since real people do not keep the simulator's hours."""
-    trace, labels = sample_home(seed, _DAYS)
-    lessons = lessons_from(replace(trace, zone=ZoneInfo(f"Etc/GMT{seed % 5 - 2:+d}")), labels)
-    is_rare = lessons.features[:, BENEATH] > _STRONG_FLOW  # Such as a tap during irrigation.
+def _simulated_lessons(seed: int, kind: type[Household], days: int) -> Lessons:
+    lessons = lessons_from(*sample_home(seed, days, kind=kind))
+    is_rare = lessons.features[:, SHARED_FLOW] > _STRONG_FLOW  # Such as a tap during irrigation.
     return replace(lessons, weights=lessons.weights * np.where(is_rare, 3, 1))
 
 
@@ -52,7 +54,7 @@ def _real_lessons(folder: Path) -> Lessons:
     trace = read_trace(flow_path, ReadOptions(tz="Europe/Rome"))
     remixer, rng = Remixer(trace, read_labels(labels_path, trace.zone)), np.random.default_rng(0)
     lessons = []
-    for meter in _REAL_METERS:
+    for meter in _REAL_METERS * _REMIXES:
         remix, labels = remixer.remix(rng)
         lessons.append(lessons_from(coarsened(remix, *meter), labels))
     blur = blurred(pooled(lessons), rng, rows=0)

@@ -14,7 +14,7 @@ from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.model.bundle import Model
 from hw_sim.districts import DEMO_DISTRICT, SHIPPED_UNTIL_S, load_districts
 from hw_sim.homes.household import Household
-from hw_sim.homes.recording import record
+from hw_sim.homes.recording import record_days
 from hw_sim.shipped.upsets import upset_district, upset_home
 from models_export.conditions import Conditions
 from models_export.series import Series
@@ -41,7 +41,7 @@ def build() -> Model:
 
 
 def _home(seed: int) -> Series:
-    trace, _ = record(Household(seed), _FIRST_DAY, _DAYS, step_s=HOUR_S)
+    trace, _ = record_days(Household(seed), _FIRST_DAY, _DAYS, step_s=HOUR_S)
     return Series(f"home {seed}", _FIRST_DAY * DAY_S, trace.volume_ml / 1000)
 
 

@@ -25,7 +25,7 @@ class _FineMeterTracker(EndUseTracker):
     """For a trace of large, round flows. It lacks the small reading that a real one soon does."""
 
     def add(self, start_s: int, end_s: int, volume_ml: int) -> Sequence[Record]:
-        self._finder.pulse.add(MAX_PULSE_ML)  # Each time, since old readings are forgotten.
+        self.pulse.add(MAX_PULSE_ML)  # Each time, since old readings are forgotten.
         return super().add(start_s, end_s, volume_ml)
 
 
@@ -53,7 +53,7 @@ def events_of(records: Sequence[Record]) -> list[Event]:
 
 def find_parts(trace: Trace) -> list[Part]:
     """What the classifier is asked about, before any joining."""
-    finder, parts = PartFinder(calendar_of(trace)), []
+    finder, parts = PartFinder(), []
     for start_s, end_s, volume_ml in telling_readings(trace):
         if volume_ml and shows_flow(end_s - start_s, volume_ml):
             parts += finder.add(start_s, end_s, volume_ml)

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 
 _BARS = 900  # About one for each pixel.
 _COLOURS = [END_USE_COLOURS[name] for name in END_USES]
-_UPWARDS = [8, 7, 6, 5, 0, 4, 3, 2, 1, 9]  # Long flows lie beneath, and brief ones ride on them.
+_LONG = ("leak", "evaporative_cooler", "irrigation", "bathtub", "shower")
+_BRIEF = ("dishwasher", "clothes_washer", "toilet", "tap", "other")
+_UPWARDS = [END_USES.index(name) for name in _LONG + _BRIEF]  # Brief flows ride on long ones.
 
 
 def plot_events(path: Path, trace: Trace, events: Sequence[Event]) -> None:

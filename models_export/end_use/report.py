@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from firmware_py.end_use.classes import END_USES
-from firmware_py.local_time import WORKDAY, Calendar
+from firmware_py.local_time import DAY_S, HOUR_S, WORKDAY, Calendar
 from firmware_py.millilitres import by_hour
 from firmware_py.wire.records import Event
 from models_export.end_use.events import calendar_of
 from models_export.series import Trace
 
-_WHOLE_DAY_S = 20 * 3600  # A day with more missing than this leaves would pull the averages down.
+_WHOLE_DAY_S = 20 * HOUR_S  # A day with fewer readings would pull the averages down.
 
 
 def summary(events: Sequence[Event], trace: Trace) -> pd.DataFrame:
@@ -21,7 +21,7 @@ def summary(events: Sequence[Event], trace: Trace) -> pd.DataFrame:
     minutes = np.array([(event.end_s - event.start_s) / 60 for event in events])
     columns = {"litres": litres, "minutes": minutes, "flow": litres / minutes}
     groups = pd.DataFrame(columns).groupby(np.array([event.end_use for event in events], int))
-    days = (trace.end_s - trace.start_s).sum() / 86400
+    days = (trace.end_s - trace.start_s).sum() / DAY_S
     totals, medians = groups["litres"].sum(), groups.median()
     table = {
         "end_use": [END_USES[use] for use in totals.index],
@@ -48,7 +48,7 @@ def diurnal(events: Sequence[Event], trace: Trace) -> pd.DataFrame:
         for hour_s, volume_ml in by_hour(
             start_s, start_s + event.end_s - event.start_s, event.volume_ml
         ):
-            day, hour = divmod(hour_s // 3600, 24)
+            day, hour = divmod(hour_s // HOUR_S, 24)
             if day in rows:
                 litres[rows[day], hour, event.end_use] += volume_ml / 1000
     is_workday = np.array([calendar.day_type(day) == WORKDAY for day in days], bool)
@@ -69,6 +69,6 @@ def _whole_days(trace: Trace, calendar: Calendar) -> list[int]:
     """The local days that the trace covers, or all that it touches if it covers none."""
     changes_s, offsets_s = np.array(calendar.offsets).T
     offset_s = offsets_s[np.maximum(0, np.searchsorted(changes_s, trace.start_s, "right") - 1)]
-    covered_s = np.bincount((trace.start_s + offset_s) // 86400, trace.end_s - trace.start_s)
+    covered_s = np.bincount((trace.start_s + offset_s) // DAY_S, trace.end_s - trace.start_s)
     whole = np.flatnonzero(covered_s >= _WHOLE_DAY_S)
     return list(map(int, whole if len(whole) else np.flatnonzero(covered_s)))

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from firmware_py.end_use.classes import END_USES
+from firmware_py.end_use.parts import FEATURE_COUNT, FEATURE_SET, net_inputs
+from firmware_py.model.bundle import Model
 from firmware_py.wire.records import Event
 from models_export.series import Floats, Integers, Label
 
@@ -40,6 +42,24 @@ def binned_litres(events: Sequence[Event], edges_s: Integers) -> Floats:
             litres_per_s = event.volume_ml / 1000 / (event.end_s - event.start_s)
             litres[event.end_use, first : first + len(inside_s)] += inside_s * litres_per_s
     return litres
+
+
+def teachable(events: Sequence[Event]) -> list[Event]:
+    """Those that carry the features of this release."""
+    return [
+        event
+        for event in events
+        if len(event.features) == 1 + FEATURE_COUNT and event.features[0] == FEATURE_SET
+    ]
+
+
+def share_right(model: Model, events: Sequence[Event]) -> float:
+    """The share of the teachable events that the model names as they are named."""
+    is_right = [
+        np.argmax(model.mlp.run(net_inputs(event.features[1:]))) == event.end_use
+        for event in teachable(events)
+    ]
+    return float(np.mean(is_right)) if is_right else 0.0
 
 
 def as_events(labels: Sequence[Label]) -> list[Event]:

@@ -14,9 +14,10 @@ from firmware_py.model.bundle import END_USE, Model
 from firmware_py.model.mlp import Mlp
 from firmware_py.wire.records import Event
 from models_export.end_use.resolution import require_detail
+from models_export.end_use.scores import teachable
 from models_export.progress import track
 from models_export.series import Label, Trace
-from models_export.training.descent import Matrix, descend, random_mlp
+from models_export.training.descent import Gradient, Matrix, descend, random_mlp
 from models_export.training.end_use_lessons import (
     Bytes,
     Lessons,
@@ -24,29 +25,29 @@ from models_export.training.end_use_lessons import (
     feature_rows,
     lessons_from,
     pooled,
-    usual_step_s,
 )
 from models_export.training.end_use_remix import Remixer
 
-_HIDDEN = (64, 40, 24)  # 29 KB of weights, where 32 are allowed.
+_HIDDEN = (64, 40, 20)  # 31 KB of weights, where 32 are allowed.
+_JITTER = 3 / FEATURE_SPREAD  # Finer differences are the simulator's own.
 _REMIXED_PARTS, _MAX_REMIXES = 30_000, 40
 _SAME_FIXTURE = 6  # Codes of volume and of flow: about a fifth.
 
 
 def fit_end_use(lessons: Lessons, steps: int, seed: int = 0) -> Model:
     """A new net, from the lessons of many homes."""
-    rng = np.random.default_rng(seed)
+    rng, rows = np.random.default_rng(seed), _inputs(lessons.features)
     start = random_mlp([FEATURE_COUNT, *_HIDDEN, len(END_USES)], rng)
-    return Model(END_USE, FEATURE_SET, _learn(start, lessons, rng, steps, rate=6e-3, decay=0.02))
+    mlp = descend(start, rows, _gradient(lessons), rng, steps, 5e-3, noise=_JITTER, batch_size=512)
+    return Model(END_USE, FEATURE_SET, mlp)
 
 
 def train_end_use(start: Model, trace: Trace, labels: Sequence[Label], seed: int = 0) -> Model:
     """Calibrate `start` to one labelled home."""
     rng = np.random.default_rng(seed)
     lessons = _home_lessons(trace, labels, rng)
-    noise = 15.0 if usual_step_s(trace) < 30 else 8.0  # Slow readings are blurred already.
-    steps = max(600, min(3000, len(labels)))  # Longer, and it would learn few labels by heart.
-    mlp = _learn(start.mlp, blurred(lessons, rng, noise=noise), rng, steps, rate=1.5e-3, decay=0.5)
+    steps = max(1500, min(3000, len(labels)))  # Longer, and it would learn few labels by heart.
+    mlp = _refined(start, blurred(lessons, rng), rng, steps, decay=0.5)
     return Model(END_USE, FEATURE_SET, mlp, trained_until_s=int(trace.end_s[-1]))
 
 
@@ -77,36 +78,31 @@ def refine_end_use(
     rng = np.random.default_rng(seed)
     repeats = max(1, len(kept) // (4 * len(fixed)))
     lessons = blurred(pooled([kept, *[fixed] * repeats]), rng)
-    mlp = _learn(start.mlp, lessons, rng, steps=600, rate=1.5e-3, decay=1)
+    mlp = _refined(start, lessons, rng, steps=600, decay=1)
     return Model(END_USE, FEATURE_SET, mlp, trained_until_s=max(e.end_s for e in corrected))
 
 
-def share_right(model: Model, events: Sequence[Event]) -> float:
-    """The share of the events with usable features that the model names as they are named."""
-    lessons = _lessons_of(events)
-    named = [int(np.argmax(model.mlp.run(row))) for row in _inputs(lessons.features).tolist()]
-    return float(lessons.shares[np.arange(len(named)), named].mean()) if named else 0.0
-
-
 def _lessons_of(events: Sequence[Event]) -> Lessons:
-    usable = [
-        event
-        for event in events
-        if len(event.features) == 1 + FEATURE_COUNT and event.features[0] == FEATURE_SET
-    ]
+    usable = teachable(events)
     shares = np.eye(len(END_USES), dtype=np.float32)[[event.end_use for event in usable]]
     return Lessons(feature_rows([e.features[1:] for e in usable]), shares, np.ones(len(usable)))
 
 
-def _learn(
-    start: Mlp, lessons: Lessons, rng: np.random.Generator, steps: int, rate: float, decay: float
+def _refined(
+    start: Model, lessons: Lessons, rng: np.random.Generator, steps: int, decay: float
 ) -> Mlp:
+    rows = _inputs(lessons.features)
+    return descend(start.mlp, rows, _gradient(lessons), rng, steps, rate=1.5e-3, decay=decay)
+
+
+def _gradient(lessons: Lessons) -> Gradient:
+    """Of the weighted cross-entropy."""
     weights = (lessons.weights / lessons.weights.mean()).astype(np.float32)[:, None]
 
     def gradient(outputs: Matrix, batch: NDArray[np.int64]) -> NDArray[np.floating]:
         return np.asarray((softmax(outputs, axis=1) - lessons.shares[batch]) * weights[batch])
 
-    return descend(start, _inputs(lessons.features), gradient, rng, steps, rate, decay)
+    return gradient
 
 
 def _inputs(features: Bytes) -> Matrix:

@@ -15,8 +15,8 @@ from models_export.series import Floats, Integers, Label, Trace
 
 Bytes = NDArray[np.uint8]
 
-_NEIGHBOURS, _CLOCK = slice(SHAPE_BYTES, SHAPE_BYTES + NEIGHBOUR_BYTES), slice(-2, None)
-_SWAPPED = 0.5
+_NEIGHBOURS = slice(SHAPE_BYTES, SHAPE_BYTES + NEIGHBOUR_BYTES)
+_SWAPPED, _NOISE_CODES = 0.5, 20.0
 
 
 @dataclass(frozen=True)
@@ -39,18 +39,15 @@ def pooled(lessons: Sequence[Lessons]) -> Lessons:
     )
 
 
-def blurred(
-    lessons: Lessons, rng: np.random.Generator, rows: int = 100_000, noise: float = 15.0
-) -> Lessons:
-    """Noisy copies, to about so many rows. Half swap their neighbours, or their time of day, with
-    another part of the same end use, so that a part's own size and flow come to matter most."""
+def blurred(lessons: Lessons, rng: np.random.Generator, rows: int = 100_000) -> Lessons:
+    """Noisy copies, to about so many rows. Half swap their neighbours with another part of the
+    same end use, so that a part's own size and flow come to matter most."""
     copies = pooled([lessons] * min(100, max(1, rows // len(lessons))))
     features, end_uses = copies.features, copies.shares.argmax(axis=1)
-    for columns in (_NEIGHBOURS, _CLOCK):
-        for end_use in range(len(END_USES)):
-            swapped = np.flatnonzero((end_uses == end_use) & (rng.random(len(copies)) < _SWAPPED))
-            features[swapped, columns] = features[rng.permutation(swapped), columns]
-    spreads = np.full(FEATURE_COUNT, noise)
+    for end_use in range(len(END_USES)):
+        swapped = np.flatnonzero((end_uses == end_use) & (rng.random(len(copies)) < _SWAPPED))
+        features[swapped, _NEIGHBOURS] = features[rng.permutation(swapped), _NEIGHBOURS]
+    spreads = np.full(FEATURE_COUNT, _NOISE_CODES)
     spreads[list(SIZES)] /= 6
     features[:] = np.clip(np.rint(rng.normal(features, spreads)), 0, 255)
     return copies
@@ -69,7 +66,7 @@ def lessons_from(trace: Trace, labels: Sequence[Label]) -> Lessons:
     return Lessons(
         feature_rows([part[3] for part in parts])[known],
         (votes[known] / votes[known].sum(axis=1, keepdims=True)).astype(np.float32),
-        np.sqrt(0.3 + np.minimum(spans[known, 2], 150_000) / 1000),  # Between events and litres.
+        (0.3 + np.minimum(spans[known, 2], 150_000) / 1000) ** 0.4,  # Between events and litres.
     )
 
 

@@ -8,7 +8,7 @@ import pytest
 from firmware_py.end_use.tracker import EndUseTracker
 from firmware_py.local_time import Calendar
 from hw_sim.homes.household import Household
-from hw_sim.homes.recording import record
+from hw_sim.homes.recording import record_days
 from models_export.end_use.events import find_parts
 from models_export.export.packaging import shipped_model
 
@@ -42,7 +42,7 @@ def test_ten_times_the_readings_take_about_ten_times_as_long(race, events_on):
 
 def test_one_event_is_classified_50_times_as_fast_as_by_a_forest(race):
     ensemble = pytest.importorskip("sklearn.ensemble")
-    parts = find_parts(record(Household(4), 19_190, 14, 5, 14)[0])
+    parts = find_parts(record_days(Household(4), 19_190, 14, 5, 14)[0])
     tracker = EndUseTracker(Calendar(), shipped_model("end-use"))
     rows = np.array([list(part[3]) for part in parts])
     end_uses = [tracker._classify(part)[0].end_use for part in parts]

@@ -8,6 +8,7 @@ from firmware_py.model.bundle import END_USE
 from firmware_py.wire.commands import SurveyUpdate
 from hw_sim.homes.household import Household
 from hw_sim.homes.population import UNSEEN_SEEDS, sample_home
+from hw_sim.homes.quirks import QuirkyHousehold
 from models_export.end_use.events import events_of, find_records
 from models_export.end_use.scores import as_events, binned_litres, confusion
 from models_export.export.packaging import shipped_model
@@ -17,12 +18,19 @@ _BIN_S = 300
 
 
 def accuracy(
-    homes: int = 200, days: int = 14, step_s: int = 5, pulse_ml: int = 14, survey: bool = False
+    homes: int = 200,
+    days: int = 14,
+    step_s: int = 5,
+    pulse_ml: int = 14,
+    survey: bool = False,
+    quirky: bool = False,
 ) -> None:
     """Events and litres right, and the confusion matrix."""
     model, counts, litres = shipped_model(END_USE), [], []
     for seed in track(UNSEEN_SEEDS[:homes], "homes"):
-        trace, labels = sample_home(seed, days, (step_s, pulse_ml))
+        trace, labels = sample_home(
+            seed, days, (step_s, pulse_ml), QuirkyHousehold if quirky else Household
+        )
         absent = [END_USES.index(name) for name in Household(seed).absent_end_uses() if survey]
         events = events_of(find_records(trace, model, [SurveyUpdate(absent)]))
         counts.append(confusion(events, labels))

@@ -18,7 +18,7 @@ from firmware_py.wire.records import Alert
 from hw_sim.homes.household import Household
 from hw_sim.homes.leaks import Leak, LeakKind
 from hw_sim.homes.population import UNSEEN_SEEDS
-from hw_sim.homes.recording import record
+from hw_sim.homes.recording import record_days
 from models_export.commands import options as opt
 from models_export.end_use.events import calendar_of, telling_readings
 from models_export.export.packaging import shipped_model
@@ -49,7 +49,7 @@ def alerts(
     real = read_trace(file, reading) if file else None
     years, alarms = 0.0, Counter[str]()
     for seed in track(UNSEEN_SEEDS[: 1 if real else homes], "sound homes"):
-        trace = real or record(Household(seed), 19_000, 365, *_METERS[seed % 3])[0]
+        trace = real or record_days(Household(seed), 19_000, 365, *_METERS[seed % 3])[0]
         years += (trace.end_s - trace.start_s).sum() / _YEAR_S
         alarms.update(alert.kind for _, alert in _sent(trace) if alert.resolved_s is None)
     print(f"{alarms.total()} alarms in {years:.2f} home-years: {dict(alarms)}")
@@ -65,7 +65,7 @@ def _delays(
     for seed in seeds:
         rng = Random(seed)
         first_day = 19_000 + rng.randrange(365)
-        trace = real or record(Household(seed), first_day, 10, *_METERS[seed % 3])[0]
+        trace = real or record_days(Household(seed), first_day, 10, *_METERS[seed % 3])[0]
         first_s, last_s = int(trace.start_s[0]), int(trace.end_s[-1]) - (hours + 24) * HOUR_S
         start_s = rng.randrange((first_s + last_s) // 2, last_s)
         leak = Leak(start_s, start_s + hours * HOUR_S, litres_per_h, kind)

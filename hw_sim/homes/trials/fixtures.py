@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from hw_sim.homes.household import Household
-from hw_sim.homes.recording import record
+from hw_sim.homes.recording import record_days
 from hw_sim.homes.regions import EUROPE, UNITED_STATES
 from models_export.reading.labels import read_labels
 from models_export.series import Label
@@ -20,7 +20,7 @@ def fixtures(folder: Path, homes: int = 200) -> None:
     for name, region in _REAL.items():
         real = _medians(read_labels(folder / name, ZoneInfo("UTC")))
         street = (home for home in map(Household, range(homes)) if home.region is region)
-        simulated = pd.concat(_medians(record(home, 19_190, 14, 3600)[1]) for home in street)
+        simulated = pd.concat(_medians(record_days(home, 19_190, 14, 3600)[1]) for home in street)
         low, high = (simulated.groupby(level=0).quantile(q).loc[real.index] for q in (0.05, 0.95))
         real, low, high = (table.round(1).astype(str) for table in (real, low, high))
         print(name, (real + " (" + low + " to " + high + ")").to_string(), sep="\n")

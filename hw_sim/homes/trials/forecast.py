@@ -10,7 +10,7 @@ from firmware_py.model.bundle import END_USE
 from firmware_py.wire.records import Event
 from hw_sim.homes.household import Household
 from hw_sim.homes.population import UNSEEN_SEEDS
-from hw_sim.homes.recording import record
+from hw_sim.homes.recording import record_days
 from models_export.conditions import Conditions
 from models_export.end_use.events import find_events
 from models_export.end_use.scores import as_events, binned_litres
@@ -19,9 +19,7 @@ from models_export.methods.hybrid import Hybrid
 from models_export.progress import track
 from models_export.series import Floats, Series
 
-_FIRST_DAY = (
-    19_085  # In April, like their first set: some gardens are watered, and few coolers run.
-)
+_FIRST_DAY = 19_085  # April, like their first set: some gardens are watered, and few coolers run.
 _DAYTIME = slice(6, 22)
 
 
@@ -31,7 +29,7 @@ def forecast(homes: int = 200, days: int = 28, scored_days: int = 7) -> None:
     edges_s = start_s + HOUR_S * np.arange(24 * days + 1)
     found, true = np.zeros((2, len(END_USES), 24 * days))
     for seed in track(UNSEEN_SEEDS[:homes], "homes"):
-        trace, labels = record(Household(seed), _FIRST_DAY, days, step_s=5, pulse_ml=14)
+        trace, labels = record_days(Household(seed), _FIRST_DAY, days, step_s=5, pulse_ml=14)
         found += binned_litres(find_events(trace, model), edges_s)
         true += binned_litres(as_events(labels), edges_s)
     total, method = Series("sum", start_s, found.sum(axis=0)), Hybrid(Conditions(trace.zone))

@@ -33,6 +33,11 @@ def test_partly_filled_readings_go_to_the_flow_that_began_or_ended_in_them():
     assert totals(volumes) == [(0, 400 + 24 * 700), (10, 200 + 4 * 500 + 100)]
 
 
+def test_a_level_that_is_held_for_one_reading_of_a_climb_is_a_flow():
+    volumes = [300, 700, 900, 1200, 1200, 700, 700, 200]
+    assert totals(volumes) == [(0, 500 + 6 * 700), (2, 200 + 2 * 500)]
+
+
 def test_a_pause_within_one_reading_parts_two_flows():
     assert totals([800] * 5 + [200] + [600] * 5) == [(0, 4200), (6, 3000)]
 

@@ -1,4 +1,6 @@
+from math import log
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -9,13 +11,13 @@ from firmware_py.local_time import DAY_S, HOUR_S
 from firmware_py.wire import codec
 from firmware_py.wire.commands import SurveyUpdate
 from firmware_py.wire.records import Event, parse_record
-from hw_sim.homes.household import Household
+from hw_sim.homes.household import Household, leaky
 from hw_sim.homes.leaks import Leak
-from hw_sim.homes.recording import record
+from hw_sim.homes.recording import record_days
 from tests.firmware_py.end_use.traces import DRIP, MONDAY_S, named, new_tracker, play, readings
 
 SEVEN = 7 * HOUR_S + 2
-DISHES = [(20 * HOUR_S + at_s, 80, 2.5) for at_s in (0, 800, 3600, 4300)]
+DISHES = [DRIP] + [(20 * HOUR_S + at_s, 80, 2.5) for at_s in (0, 800, 3600, 4300)]
 
 
 def about(litres):
@@ -23,7 +25,7 @@ def about(litres):
 
 
 def rows_of(home, days, step_s, pulse_ml):
-    trace, _ = record(home, MONDAY_S // DAY_S, days, step_s, pulse_ml)
+    trace, _ = record_days(home, MONDAY_S // DAY_S, days, step_s, pulse_ml)
     columns = (trace.start_s, trace.end_s, trace.volume_ml)
     return list(zip(*(column.tolist() for column in columns), strict=True))
 
@@ -47,14 +49,14 @@ def test_a_shower_that_is_paused_and_turned_up_stays_one_event():
 
 
 def test_a_dishwasher_is_known_by_its_cycle():
-    cycle, (alone,) = (play(new_tracker(), readings(flows, 24)) for flows in (DISHES, DISHES[:1]))
+    cycle, (alone,) = (play(new_tracker(), readings(f, 24))[1:] for f in (DISHES, DISHES[:2]))
     assert named(cycle) == [("dishwasher", about(3.3))] * 4
     assert alone.end_use != cycle[0].end_use or alone.confidence < cycle[0].confidence - 10
 
 
 def test_a_survey_rules_out_what_the_home_lacks():
     tracker = new_tracker(SurveyUpdate([END_USES.index("dishwasher")]))
-    events = named(play(tracker, readings(DISHES, 24)))
+    events = named(play(tracker, readings(DISHES, 24)))[1:]
     assert len(events) == 4
     assert "dishwasher" not in dict(events)
 
@@ -66,6 +68,39 @@ def test_an_odd_cistern_is_learned_from_its_repeats():
     assert named(events[-15:]) == [("toilet", about(2.5))] * 15
     doubts = [100 - e.confidence if e.end_use == TOILET else 100 for e in (events[0], events[-1])]
     assert doubts[0] > 10 > doubts[1]
+
+
+def named_with_shares(flow, step_s, **shares):
+    """One draw, as a net names it that always answers with these shares."""
+    tracker = new_tracker()
+    scores = [log(shares.get(name, 1e-9)) for name in END_USES]
+    tracker.model = SimpleNamespace(net=SimpleNamespace(run=lambda _: list(scores)))
+    return dict(named(play(tracker, readings([DRIP, (SEVEN, *flow)], 10, step_s)))[1:])
+
+
+@pytest.mark.parametrize(
+    ("flow", "step_s", "toilet", "expected"),
+    [
+        ((60, 8), 60, 0.75, {"toilet": 6, "tap": 2}),
+        ((60, 8), 60, 0.4, {"tap": 4.8, "toilet": 3.2}),
+        ((60, 8), 60, 0.95, {"toilet": 8}),
+        ((60, 3), 60, 0.4, {"tap": 3}),  # No cistern is as small as 1.2 L.
+        ((120, 4), 5, 0.75, {"toilet": 8}),  # These readings would have shown a step.
+    ],
+)
+def test_a_blurred_draw_is_divided_between_flush_and_tap(flow, step_s, toilet, expected):
+    assert named_with_shares(flow, step_s, toilet=toilet, tap=1 - toilet) == about(expected)
+
+
+def test_a_shower_is_known_in_a_home_where_nothing_else_has_happened():
+    events = named(play(new_tracker(), readings([DRIP, (SEVEN, 420, 8)], 10)))
+    assert events[1:] == [("shower", about(56))]
+
+
+def test_events_are_named_alike_in_whatever_zone_the_clock_is_read():
+    rows = rows_of(Household(1), 3, 10, 100)
+    shifted = [(start_s + 7 * HOUR_S, end_s + 7 * HOUR_S, ml) for start_s, end_s, ml in rows]
+    assert named(play(new_tracker(), shifted)) == named(play(new_tracker(), rows))
 
 
 def test_a_leak_neither_hides_other_events_nor_floods_the_uplink():
@@ -105,7 +140,7 @@ def test_every_millilitre_is_in_one_valid_event_after_three_still_hours(runs):
 
 def test_a_tracker_that_restarts_again_and_again_gives_the_same_records():
     leak = Leak(MONDAY_S + 12 * HOUR_S, MONDAY_S + 30 * HOUR_S, 20)
-    rows = rows_of(Household(3, leak), 2, 10, 100)
+    rows = rows_of(leaky(Household(3), leak), 2, 10, 100)
     tracker, records = new_tracker(), []
     for first in range(0, len(rows), 97):
         records += play(tracker, rows[first : first + 97])

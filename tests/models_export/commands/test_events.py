@@ -8,7 +8,7 @@ import pytest
 
 from firmware_py.end_use.classes import END_USES
 from hw_sim.homes.household import Household
-from hw_sim.homes.recording import record
+from hw_sim.homes.recording import record_days
 from models_export.end_use.events import find_events
 from models_export.end_use.scores import confusion
 from models_export.export.packaging import shipped_model
@@ -40,7 +40,7 @@ def test_the_confusion_matrix_agrees_with_the_shared_scorer(metercast, shared, t
     metercast("events", flow, "--out", found)
     scorer = [sys.executable, shared / "tools/score_end_use.py", found, labels]
     score = json.loads(subprocess.run(scorer, capture_output=True, check=True).stdout)
-    trace, true = record(Household(1), 19_877, 3, 10, 10)
+    trace, true = record_days(Household(1), 19_877, 3, 10, 10)
     matrix = confusion(find_events(trace, shipped_model("end-use")), true)
     assert score["events_right"] == pytest.approx(matrix.trace() / len(true), abs=0.003)
     assert min(score["events_right"], score["litres_right"]) > 0.75

@@ -6,12 +6,13 @@ import pytest
 from firmware_py.end_use.classes import END_USES
 from firmware_py.errors import InputError
 from firmware_py.local_time import DAY_S
-from hw_sim.homes.household import Household
+from hw_sim.homes.household import Household, leaky
 from hw_sim.homes.leaks import Leak
-from hw_sim.homes.recording import record
+from hw_sim.homes.recording import record_days
 from models_export.end_use.events import find_events
+from models_export.end_use.scores import share_right
 from models_export.export.packaging import package, shipped_model
-from models_export.training.end_use import refine_end_use, share_right, train_end_use
+from models_export.training.end_use import refine_end_use, train_end_use
 
 DAY, SHIPPED = 19_190, shipped_model("end-use")
 SHOWER, BATHTUB, LEAK = map(END_USES.index, ("shower", "bathtub", "leak"))
@@ -29,7 +30,7 @@ def as_bath(event):
 
 @pytest.fixture(scope="module")
 def events():
-    return find_events(record(Household(1), DAY, 14, 10, 100)[0], SHIPPED)
+    return find_events(record_days(Household(1), DAY, 14, 10, 100)[0], SHIPPED)
 
 
 def test_the_shipped_classifier_is_at_most_32_kb():
@@ -38,10 +39,10 @@ def test_the_shipped_classifier_is_at_most_32_kb():
 
 
 def test_labels_teach_a_homes_own_fixtures_and_leaks_are_not_forgotten():
-    trace, labels = record(Household(1), DAY, 7, 60, 1000)
+    trace, labels = record_days(Household(1), DAY, 7, 60, 1000)
     labels = [replace(e, end_use="bathtub") if e.end_use == "shower" else e for e in labels]
     leak = Leak((DAY + 8) * DAY_S, (DAY + 10) * DAY_S, 20)
-    later, true = record(Household(1, leak), DAY + 7, 7, 60, 1000)
+    later, true = record_days(leaky(Household(1), leak), DAY + 7, 7, 60, 1000)
     found = find_events(later, train_end_use(SHIPPED, trace, labels))
     showered = sum(label.volume_ml for label in true if label.end_use == "shower") / 1000
     assert litres(found, BATHTUB) == pytest.approx(showered, rel=0.25)
@@ -49,7 +50,7 @@ def test_labels_teach_a_homes_own_fixtures_and_leaks_are_not_forgotten():
 
 
 def test_labels_of_other_days_are_refused():
-    (trace, _), (_, labels) = (record(Household(1), day, 1, 60) for day in (DAY, DAY + 9))
+    (trace, _), (_, labels) = (record_days(Household(1), day, 1, 60) for day in (DAY, DAY + 9))
     with pytest.raises(InputError, match="no label overlaps"):
         train_end_use(SHIPPED, trace, labels)
 
