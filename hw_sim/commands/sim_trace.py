@@ -33,7 +33,12 @@ def command(
     seed: Annotated[int, Option(help="Which household.")] = 1,
     days: Annotated[int, Option(min=1, max=732)] = 14,
     start: Annotated[
-        datetime, Option(formats=["%Y-%m-%d"], help="The first day, which sets the season.")
+        datetime,
+        Option(
+            formats=["%Y-%m-%d"],
+            show_default="2024-06-03",
+            help="The first day, which sets the season.",
+        ),
     ] = datetime(2024, 6, 3),
     step: Annotated[int, Option(min=1, max=3600, help="Seconds between readings.")] = 5,
     pulse: Annotated[float, Option(min=0.001, max=1000, help="Litres in one pulse.")] = 0.01,

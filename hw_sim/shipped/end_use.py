@@ -57,5 +57,5 @@ def _real_lessons(folder: Path) -> Lessons:
     for meter in _REAL_METERS * _REMIXES:
         remix, labels = remixer.remix(rng)
         lessons.append(lessons_from(coarsened(remix, *meter), labels))
-    blur = blurred(pooled(lessons), rng, rows=0)
+    blur = blurred(pooled(lessons), rng, rows=0, noise=20.0)
     return replace(blur, weights=blur.weights / 2)  # One home must not outweigh a dozen others.

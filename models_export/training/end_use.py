@@ -46,8 +46,8 @@ def train_end_use(start: Model, trace: Trace, labels: Sequence[Label], seed: int
     """Calibrate `start` to one labelled home."""
     rng = np.random.default_rng(seed)
     lessons = _home_lessons(trace, labels, rng)
-    steps = max(1500, min(3000, len(labels)))  # Longer, and it would learn few labels by heart.
-    mlp = _refined(start, blurred(lessons, rng), rng, steps, decay=0.5)
+    steps = max(800, min(2000, len(labels)))  # Longer, and it would learn few labels by heart.
+    mlp = _refined(start, blurred(lessons, rng), rng, steps)
     return Model(END_USE, FEATURE_SET, mlp, trained_until_s=int(trace.end_s[-1]))
 
 
@@ -78,7 +78,7 @@ def refine_end_use(
     rng = np.random.default_rng(seed)
     repeats = max(1, len(kept) // (4 * len(fixed)))
     lessons = blurred(pooled([kept, *[fixed] * repeats]), rng)
-    mlp = _refined(start, lessons, rng, steps=600, decay=1)
+    mlp = _refined(start, lessons, rng, steps=600)
     return Model(END_USE, FEATURE_SET, mlp, trained_until_s=max(e.end_s for e in corrected))
 
 
@@ -88,11 +88,9 @@ def _lessons_of(events: Sequence[Event]) -> Lessons:
     return Lessons(feature_rows([e.features[1:] for e in usable]), shares, np.ones(len(usable)))
 
 
-def _refined(
-    start: Model, lessons: Lessons, rng: np.random.Generator, steps: int, decay: float
-) -> Mlp:
+def _refined(start: Model, lessons: Lessons, rng: np.random.Generator, steps: int) -> Mlp:
     rows = _inputs(lessons.features)
-    return descend(start.mlp, rows, _gradient(lessons), rng, steps, rate=1.5e-3, decay=decay)
+    return descend(start.mlp, rows, _gradient(lessons), rng, steps, rate=1.5e-3, decay=1)
 
 
 def _gradient(lessons: Lessons) -> Gradient:

@@ -16,7 +16,7 @@ from models_export.series import Floats, Integers, Label, Trace
 Bytes = NDArray[np.uint8]
 
 _NEIGHBOURS = slice(SHAPE_BYTES, SHAPE_BYTES + NEIGHBOUR_BYTES)
-_SWAPPED, _NOISE_CODES = 0.5, 20.0
+_SWAPPED = 0.5
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,9 @@ def pooled(lessons: Sequence[Lessons]) -> Lessons:
     )
 
 
-def blurred(lessons: Lessons, rng: np.random.Generator, rows: int = 100_000) -> Lessons:
+def blurred(
+    lessons: Lessons, rng: np.random.Generator, rows: int = 100_000, noise: float = 12.0
+) -> Lessons:
     """Noisy copies, to about so many rows. Half swap their neighbours with another part of the
     same end use, so that a part's own size and flow come to matter most."""
     copies = pooled([lessons] * min(100, max(1, rows // len(lessons))))
@@ -47,7 +49,7 @@ def blurred(lessons: Lessons, rng: np.random.Generator, rows: int = 100_000) -> 
     for end_use in range(len(END_USES)):
         swapped = np.flatnonzero((end_uses == end_use) & (rng.random(len(copies)) < _SWAPPED))
         features[swapped, _NEIGHBOURS] = features[rng.permutation(swapped), _NEIGHBOURS]
-    spreads = np.full(FEATURE_COUNT, _NOISE_CODES)
+    spreads = np.full(FEATURE_COUNT, noise)
     spreads[list(SIZES)] /= 6
     features[:] = np.clip(np.rint(rng.normal(features, spreads)), 0, 255)
     return copies
