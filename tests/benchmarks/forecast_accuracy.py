@@ -7,11 +7,14 @@ so it gets every 13th midnight, and `sample_mae` is each method's error from tho
 import sys
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from firmware_py.local_time import DAY_S
-from hw_sim.districts import load_districts
+from hw_sim.commands import sim_districts
+from models_export import ReadOptions, read_conditions, read_history
 from models_export.evaluation.backtest import backtest
 from models_export.evaluation.scores import score_series
 from models_export.methods.catalogue import make_method
@@ -66,8 +69,18 @@ def contestants(past, conditions):
     yield "Filter and LightGBM", Hybrid(conditions, trees.in_place_of(model))
 
 
+def districts():
+    """Through their files, so that `metercast backtest` gives the very same figures."""
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        sim_districts.command(folder)
+        history = read_history(folder / "flows.csv", ReadOptions(tz="Europe/Rome"))
+        surroundings = {"weather": folder / "weather.csv", "holidays": folder / "holidays.txt"}
+        return history.series, read_conditions(history, **surroundings)
+
+
 def main():
-    history, conditions = load_districts()
+    history, conditions = districts()
     past = [series.before(conditions.midnight_s(FIRST_DAY)) for series in history]
     table, sample = {}, None
     for name, method in contestants(past, conditions):

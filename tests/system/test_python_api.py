@@ -20,7 +20,7 @@ def test_every_public_name_exists_and_is_documented(name):
 
 def test_the_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    times = pd.date_range("2024-01-01", periods=6 * 168, freq="h")
+    times = pd.date_range("2023-01-02", periods=6 * 168, freq="h")
     flow = (
         10 + np.sin(times.hour * np.pi / 12) + np.random.default_rng(0).normal(0, 0.1, len(times))
     )
