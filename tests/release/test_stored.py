@@ -1,6 +1,7 @@
 """What each release stored opens whole in this one."""
 
 import json
+import socket
 import sqlite3
 import tarfile
 from contextlib import closing
@@ -9,6 +10,7 @@ from dataclasses import replace
 import pytest
 
 from cloud_bridge.accounts.logins import authenticate
+from cloud_bridge.accounts.tokens import find_token
 from cloud_bridge.backup import restore
 from cloud_bridge.data_folder import DataFolder
 from cloud_bridge.database.readings import total_ml
@@ -28,6 +30,13 @@ def facts(request, tmp_path):
     with tarfile.open(request.param) as archive:
         archive.extractall(tmp_path, filter="data")
     return json.loads((tmp_path / "facts.json").read_text())
+
+
+@pytest.fixture
+def idle_port():
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield held.getsockname()[1]
 
 
 def row_counts(path):
@@ -59,12 +68,13 @@ def test_the_bridge_keeps_every_row_its_litres_and_its_logins(facts, tmp_path, f
         assert before.items() <= row_counts(folder.path / "bridge.db").items()
         assert authenticate(folder.database, "owner", facts["password"], "127.0.0.1")
         with folder.database.read() as session:
+            assert find_token(session, facts["token"]).user.name == "owner"
             assert total_ml(session, meter_at(session, "site/home")) == facts["stored_ml"] > 0
 
 
-def test_a_gateway_keeps_its_outbox_its_model_and_what_it_learned(facts, tmp_path, bridge):
+def test_a_gateway_keeps_its_outbox_its_model_and_what_it_learned(facts, tmp_path, idle_port):
     config = load_config(tmp_path / "site.toml")
-    config = replace(config, broker=replace(config.broker, port=bridge.mqtt_port))
+    config = replace(config, broker=replace(config.broker, port=idle_port))
     with closing(DirectGateway(config, {"home": DialSource(int, int)})) as gateway:
         queued = [parse_record(wire) for _, _, wire in gateway.store.oldest()]
         assert [type(record) for record in queued].count(Hours) == 2
