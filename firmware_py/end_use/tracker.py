@@ -20,7 +20,7 @@ MAX_STEP_S = 60
 _MIN_CONFIDENCE, _SURE = 30, 80
 _RULED_OUT = -1e9
 _NEGLIGIBLE = 50  # A score so far below the best has no odds that a 32-bit float could add.
-_BLURRED = 5  # The doubt in the flow of a part of about ten readings.
+_BLURRED = 5  # The doubt in the flow of a part of about eight readings.
 _LEAST_SHARE, _LEAST_FLUSH_ML = {TAP: 0.1, TOILET: 0.25}, 2000
 _MIN_TEACHING_ML = 250  # Nobody corrects a cupful, so its features would only fill the uplink.
 
@@ -92,8 +92,8 @@ class EndUseTracker:
     def _classify(self, part: Part) -> list[Event]:
         start_s, end_s, volume_ml, features = part
         sent = bytes((FEATURE_SET,)) + features if volume_ml >= _MIN_TEACHING_ML else b""
-        event, pulse = Event(start_s, end_s, volume_ml, OTHER, 0, sent), self.pulse
-        if not self.model or pulse.is_too_coarse():
+        event = Event(start_s, end_s, volume_ml, OTHER, 0, sent)
+        if not self.model or self.pulse.is_too_coarse():
             return [event]
         odds = self._odds(self.model, features)
         event.confidence = round(100 / sum(odds))
@@ -125,7 +125,7 @@ class EndUseTracker:
         if rides_on_strong_flow(features):
             scores[IRRIGATION] = _RULED_OUT  # Training holds too few such draws to teach this.
         best = max(scores)
-        return [exp(score - best) if score > best - _NEGLIGIBLE else 0 for score in scores]
+        return [exp(score - best) if score >= best - _NEGLIGIBLE else 0 for score in scores]
 
     def _give(self, events: Sequence[Event], records: list[Record]) -> None:
         for event in events:
