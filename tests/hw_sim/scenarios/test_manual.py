@@ -13,9 +13,7 @@ def examples(page):
 
 
 def test_the_gateway_examples_are_one_valid_configuration(metercast, tmp_path):
-    first, sources = examples("gateway.md")
-    local_broker, _, meters = sources.partition("\n")
-    (tmp_path / "gateway.toml").write_text(f"{local_broker}\n{first}{meters}")
+    (tmp_path / "gateway.toml").write_text("".join(examples("gateway.md")))
     code, out, err = metercast("gateway", "check", tmp_path / "gateway.toml")
     assert (code, out) == (0, "pump-house is configured correctly; meters: 5\n"), err
 
