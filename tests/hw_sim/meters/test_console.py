@@ -10,6 +10,7 @@ import pytest
 from edge.config import ModbusConfig
 from edge.sources.modbus import Connection
 from edge.sources.source import BadReading
+from hw_sim.patience import wait_until
 
 
 @contextmanager
@@ -25,12 +26,13 @@ def sim_meter(*arguments):
 
 def order(process, text, shown):
     """Types an order, then presses Enter until the console shows this."""
-    print(text, file=process.stdin)
-    for _ in range(100_000):
+
+    def is_shown():
         print(file=process.stdin)
-        if re.search(shown, process.stderr.readline()):
-            return
-    raise AssertionError(f"the console never showed {shown}")
+        return re.search(shown, process.stderr.readline())
+
+    print(text, file=process.stdin)
+    wait_until(is_shown, f"the console to show {shown}")
 
 
 def test_a_technician_opens_a_tap_and_sets_off_a_fault(tmp_path):
