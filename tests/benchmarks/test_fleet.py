@@ -81,10 +81,11 @@ def test_first_contact_with_the_commands_for_a_new_meter(fleet, stage):
     fleet.check_each_record_is_stored_once()
 
 
-def test_a_days_backlog(fleet, stage):
+def test_a_days_backlog(fleet, stage, benchmark):
     fleet.play_until(LAST_H - 1)
     stage(lambda: fleet.crowd.deliver(at_once=200), fleet.queue(fleet.hours_left - LIVE_H))
     fleet.check_each_record_is_stored_once()
+    assert benchmark.extra_info["per_second"] >= 2000
     for device in fleet.crowd.devices:
         device.send_health()
         fleet.crowd.listen(0)
@@ -158,3 +159,4 @@ def test_a_page(fleet, zone, visits, page, stage, benchmark, report):
         stage(lambda: browser.get(next(paths)).raise_for_status(), 1, rounds=VISITS)
     median_ms, p95_ms = np.percentile(benchmark.stats.stats.data, [50, 95]) * 1000
     report(median_ms=round(median_ms), p95_ms=round(p95_ms))
+    assert p95_ms < 200
