@@ -37,7 +37,7 @@ def back_up(folder: DataFolder, out: Path) -> int:
     """Safe while the bridge runs. Returns the number of rows."""
     if out.is_dir() or not out.parent.is_dir():
         raise InputError(f"{out} must name a file in a folder that exists")
-    if out.exists() and not _is_backup(out):
+    if out.exists() and not _mark_of(out):
         raise InputError(f"{out} exists and is no backup, so it is not overwritten")
     with tempfile.TemporaryDirectory(dir=out.parent) as scratch:
         snapshot, packed = Path(scratch, DATABASE_FILE), Path(scratch, "backup.zip")
@@ -78,21 +78,20 @@ def _files(folder: Path, *patterns: str) -> Iterator[Path]:
     return (path for pattern in patterns for path in sorted(folder.glob(pattern)))
 
 
-def _is_backup(path: Path) -> bool:
-    """Workbooks and documents are ZIP files too."""
+def _mark_of(path: Path) -> bytes:
+    """Empty unless it is a backup. Workbooks and documents are ZIP files too."""
     try:
         with zipfile.ZipFile(path) as archive:
-            return archive.comment.startswith(_MARK)
+            return archive.comment if archive.comment.startswith(_MARK) else b""
     except zipfile.BadZipFile:
-        return False
+        return b""
 
 
 def _check_format(backup: Path) -> None:
-    if not _is_backup(backup):
+    if not (mark := _mark_of(backup)):
         raise InputError(f"{backup} is damaged, or is no backup")
-    with zipfile.ZipFile(backup) as archive:
-        if archive.comment != _MARK + b"%d" % FORMAT:
-            raise LaterRelease(backup)
+    if mark != _MARK + b"%d" % FORMAT:
+        raise LaterRelease(backup)
 
 
 def _unpack(backup: Path, scratch: Path) -> None:

@@ -35,7 +35,7 @@ class Conditions:
 
 def day_number(day: date) -> int:
     """Days since 1970-01-01, as the core counts them."""
-    return (day - _EPOCH).days
+    return day.toordinal() - _EPOCH.toordinal()  # A datetime counts as its date.
 
 
 def date_of(day: int) -> date:

@@ -34,10 +34,13 @@ _PLAUSIBLE = {TEMPERATURE: (-90, 70), RAIN: (0, 500), HUMIDITY: (0, 100), WIND: 
 _SETTLED_S = 3  # A file that changed since may still be being written.
 
 
+def usual_options(area: Area) -> dict[str, Any]:
+    """How the area's files are to be read, whichever way they came."""
+    return {"tz": area.timezone, **(area.weather_options or {})}
+
+
 def read_area_weather(area: Area, path: Path) -> dict[str, Series]:
-    """Read a file as the area's files are to be read, whichever way it came."""
-    told: dict[str, Any] = area.weather_options or {}
-    options = ReadOptions(**{"tz": area.timezone, **told})
+    options = ReadOptions(**usual_options(area))
     return read_weather(path, options.zone, options)
 
 

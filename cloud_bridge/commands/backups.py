@@ -1,11 +1,11 @@
 """Commands that write and restore backups."""
 
-import sys
 from pathlib import Path
 
 import typer
 
 from cloud_bridge.commands.options import Data, opened
+from models_export.progress import say
 
 app = typer.Typer()
 
@@ -26,4 +26,4 @@ def restore(file: Path, data: Data) -> None:
 
     print(f"{backup.restore(file, data):,} rows and the keys are restored")
     if (old := data / backup.OLD_SETTINGS_FILE).exists():
-        print(f"The old database and broker are not used. {old} names them.", file=sys.stderr)
+        say(f"The old database and broker are not used. {old} names them.")

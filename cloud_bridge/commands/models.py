@@ -1,12 +1,12 @@
 """Commands on models and the keys that sign them."""
 
-import sys
 from typing import Annotated, Literal
 
 import typer
 
 from cloud_bridge.commands.options import Data, Group, Scheduler, opened
 from cloud_bridge.defaults import DEFAULT
+from models_export.progress import say
 
 app = typer.Typer()
 
@@ -22,7 +22,7 @@ def train(
     from cloud_bridge.fleet.training import outcome, train_end_uses, train_group
 
     with opened(data) as folder:
-        print(f"training the {kind} model of {group}", file=sys.stderr)
+        say(f"training the {kind} model of {group}")
         if kind == "forecast":
             model = train_group(folder.database, group, folder.key, scheduler)
         else:
@@ -41,8 +41,8 @@ def keys(
     ] = False,
 ) -> None:
     """Print the public keys that devices should trust: the signing key and the spare."""
-    from cloud_bridge.fleet.rotation import name_some, rotate_key, without_the_spare
-    from cloud_bridge.operations.audit import COMMAND_LINE
+    from cloud_bridge.fleet.rotation import rotate_key, without_the_spare
+    from cloud_bridge.operations.audit import COMMAND_LINE, name_some
 
     with opened(data) as folder:
         if rotate:
@@ -51,4 +51,4 @@ def keys(
         with folder.database.read() as session:
             behind = without_the_spare(session)
     if behind:
-        print(f"Before the next rotation, give these keys to {name_some(behind)}.", file=sys.stderr)
+        say(f"Before the next rotation, give these keys to {name_some(behind)}.")

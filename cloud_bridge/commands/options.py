@@ -1,11 +1,12 @@
 """The options that the bridge's commands share, and the folder that --data names."""
 
-import sys
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
+
+from models_export.progress import say
 
 if TYPE_CHECKING:
     from cloud_bridge.data_folder import DataFolder
@@ -23,5 +24,5 @@ def opened(data: Path, *, may_be_new: bool = False) -> "closing[DataFolder]":
     if not may_be_new:
         require_bridge(data)
     elif not data.exists():
-        print(f"starting a new bridge in {data}", file=sys.stderr)
+        say(f"starting a new bridge in {data}")
     return closing(DataFolder(data))

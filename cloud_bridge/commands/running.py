@@ -2,7 +2,6 @@
 
 import logging
 import signal
-import sys
 import threading
 from contextlib import closing, suppress
 from pathlib import Path
@@ -13,6 +12,7 @@ import typer
 from cloud_bridge.commands.options import Data, Scheduler, opened
 from cloud_bridge.defaults import LOOPBACK, MQTT_PORT, PORTAL_PORT
 from firmware_py.errors import InputError
+from models_export.progress import warn
 
 app = typer.Typer()
 
@@ -92,7 +92,7 @@ def mosquitto(
     with opened(data, may_be_new=bool(host)) as folder:
         listeners = Listeners(host, listen, port, bridge_port) if host else None
         if listeners and not write_configuration(folder, out, listeners):
-            print(f"warning: {data / SETTINGS_FILE} names another host or port", file=sys.stderr)
+            warn(f"{data / SETTINGS_FILE} names another host or port")
         count = write_passwords(folder, out)
     then = f"Start: mosquitto -c {out / CONFIG_FILE}" if host else "Send Mosquitto a SIGHUP."
     print(f"Devices with a password: {count:,}. {then}")

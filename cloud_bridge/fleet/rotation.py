@@ -11,8 +11,6 @@ from cloud_bridge.fleet.rollout import sign_again
 from cloud_bridge.operations import audit
 from firmware_py.errors import InputError
 
-_NAMES_SHOWN = 10
-
 
 def rotate_key(folder: DataFolder, actor: str, *, force: bool = False) -> None:
     """The spare takes over, a new spare is made, and the old key is destroyed."""
@@ -21,8 +19,8 @@ def rotate_key(folder: DataFolder, actor: str, *, force: bool = False) -> None:
         old, spare = current_keys(session)
         if not force and (behind := without_the_spare(session)):
             raise InputError(
-                f"{name_some(behind)} would refuse every later model. Give them the model_keys "
-                "that `bridge keys` prints, or revoke them, or pass --force."
+                f"{audit.name_some(behind)} would refuse every later model. Give them the "
+                "model_keys that `bridge keys` prints, or revoke them, or pass --force."
             )
         sign_again(session, secret_key(folder.path, spare))
         add_key(session, folder.path)
@@ -36,8 +34,3 @@ def without_the_spare(session: Session) -> list[str]:
     enrolled = select(Device.name, Device.key_ids).where(~Device.is_revoked)
     trusted = session.execute(enrolled.order_by(Device.name))
     return [name for name, ids in trusted if signing in ids and spare not in ids]
-
-
-def name_some(devices: list[str]) -> str:
-    more = len(devices) - _NAMES_SHOWN
-    return ", ".join(devices[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from cloud_bridge.database.tables import AuditEntry, Point
 
 BRIDGE, COMMAND_LINE = "(bridge)", "(command line)"  # Actors that are not users.
+_NAMES_SHOWN = 10
 
 
 def record(
@@ -32,3 +33,8 @@ def span_text(point: Point, start_s: int, end_s: int) -> str:
     zone = point.tz
     start, end = (datetime.fromtimestamp(time_s, zone) for time_s in (start_s, end_s))
     return f"{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M %Z}"
+
+
+def name_some(names: list[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")

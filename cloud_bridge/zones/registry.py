@@ -67,8 +67,7 @@ def set_members(session: Session, zone: Zone, signs: Mapping[Meter, int], actor:
     session.execute(delete(Member).filter_by(zone_id=zone.id, sign=0))
     words = {1: "added", -1: "subtracted", 0: "took out"}
     changes = [f"{words[sign]} {meter.path}" for meter, sign in signs.items()]
-    detail = ", ".join(changes[:10]) + (f" and {len(changes) - 10:,} more" * (len(changes) > 10))
-    audit.record(session, actor, "changed a zone's members", zone, detail)
+    audit.record(session, actor, "changed a zone's members", zone, audit.name_some(changes))
     note_stale(session, zone, 0)
 
 

@@ -1,13 +1,14 @@
 """Run the whole system on this machine, with a simulated street and a real district."""
 
 import signal
-import sys
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, NoReturn
 
 import typer
+
+from models_export.progress import say
 
 app = typer.Typer(add_completion=False)
 
@@ -37,10 +38,10 @@ def demo(
         print(f"Portal: {story.bridge.url}", "Logins:", *logins, sep="\n", flush=True)
         if not stop:
             with suppress(KeyboardInterrupt):
-                print("The meters now run in real time. Ctrl-C stops.", file=sys.stderr)
+                say("The meters now run in real time. Ctrl-C stops.")
                 story.run_live()
 
 
 def _fail(problem: str) -> NoReturn:
-    print(f"metercast: {problem}", file=sys.stderr)
+    say(f"metercast: {problem}")
     raise typer.Exit(1)

@@ -13,8 +13,9 @@ from firmware_py.errors import InputError
 from firmware_py.local_time import DAY_S
 from hw_sim.homes.household import Household, leaky
 from hw_sim.homes.leaks import Leak, LeakKind
-from hw_sim.homes.recording import day_number, record_days
+from hw_sim.homes.recording import record_days
 from models_export.commands import options as opt
+from models_export.conditions import day_number
 from models_export.csv_output import write_csv
 from models_export.end_use.tables import label_table
 from models_export.progress import track

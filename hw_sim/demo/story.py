@@ -1,6 +1,5 @@
 """What happens in the demo, in order."""
 
-import sys
 import time
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -21,6 +20,7 @@ from firmware_py.local_time import DAY_S, HOUR_S
 from hw_sim.demo import town
 from hw_sim.demo.site import OFFSET_S, Site
 from hw_sim.demo.zones import add_zone
+from models_export.progress import say
 
 _WEEK_S = 7 * DAY_S
 _STREET_WEEKS, _DISTRICT_WEEKS = 4, 10
@@ -131,4 +131,4 @@ class Demo:
             return list(session.scalars(select(Deployment)))
 
     def _say(self, news: str) -> None:
-        print(f"[{time.monotonic() - self._began:3.0f} s] {news}", file=sys.stderr, flush=True)
+        say(f"[{time.monotonic() - self._began:3.0f} s] {news}")

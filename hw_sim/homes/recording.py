@@ -10,9 +10,8 @@ from firmware_py.errors import InputError
 from firmware_py.local_time import DAY_S
 from hw_sim.homes.draws import Draw
 from hw_sim.homes.household import Household
+from models_export.conditions import day_number
 from models_export.series import Integers, Label, Trace
-
-_EPOCH = date(1970, 1, 1)
 
 
 def flow_by_second(home: Household, day: int) -> Integers:
@@ -26,10 +25,6 @@ def record(
     if min(days, step_s, pulse_ml) < 1:
         raise InputError("days, step_s and pulse_ml must be at least 1")
     return record_days(home, day_number(start), days, step_s, pulse_ml)
-
-
-def day_number(day: date) -> int:
-    return day.toordinal() - _EPOCH.toordinal()
 
 
 def record_days(

@@ -1,6 +1,5 @@
 """`python -m hw_sim.shipped [forecast] [end-use]` rewrites the package's default models."""
 
-import sys
 from argparse import ArgumentParser
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from firmware_py.errors import InputError
 from firmware_py.model.bundle import END_USE, FORECAST
 from hw_sim.shipped import end_use, forecast
 from models_export.export.packaging import save_model
+from models_export.progress import say
 
 parser = ArgumentParser("python -m hw_sim.shipped", description="Rebuild the default models.")
 parser.add_argument("kinds", nargs="*", metavar=f"{FORECAST}|{END_USE}", help="default: both")
@@ -28,4 +28,4 @@ for kind in arguments.kinds or builders:
         save_model(builders[kind](), SHIPPED / kind)
     except InputError as error:
         parser.error(str(error))
-    print(f"wrote {SHIPPED / kind}", file=sys.stderr)
+    say(f"wrote {SHIPPED / kind}")

@@ -93,7 +93,7 @@ def upload_weather(
         area = found(session.get(Area, area_name))
     series = upload.read(
         lambda path, options: read_weather(path, options.zone, options),
-        **{"tz": area.timezone} | (area.weather_options or {}),
+        **weather.usual_options(area),
     )
     with database.write() as session:
         hours = count(weather.store_weather(session, area, series), "hour")

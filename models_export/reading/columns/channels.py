@@ -192,9 +192,8 @@ def _rows_by_meter(meters: Texts | None, time_ms: Integers, skip: Flags) -> list
 
 def _stated_quality(table: Table, roles: Roles, cells: Cells, index: int) -> Codes | None:
     quality = np.zeros(len(cells.lines), np.uint8)
-    for flags in roles.qualities:
-        if flags in _flags_of(index, roles):
-            quality = np.maximum(quality, flagged(table.headers[flags], cells.texts[flags]))
+    for flags in _flags_of(index, roles):
+        quality = np.maximum(quality, flagged(table.headers[flags], cells.texts[flags]))
     if roles.day_code is not None:
         quality[cells.numbers[roles.day_code] == BAD_DAY] = SUSPECT
     return quality if quality.any() else None
