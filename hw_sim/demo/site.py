@@ -70,7 +70,8 @@ class Site:
             self.gateway.sample(time_s)
             if time_s % HOUR_S == 0:
                 self._read_at_hour_ml = {meter: dial(time_s) for meter, dial in self._dials.items()}
-            if time_s % (6 * HOUR_S) == 0:
+            # Not just before the end, or the report of a slow clock would stand for hours.
+            if time_s % (6 * HOUR_S) == 0 and end_s - time_s >= HOUR_S:
                 self.gateway.exchange()
         self.clock.now_s = max(self.clock.now_s, end_s)
         self.gateway.sample(self.clock.now_s)
